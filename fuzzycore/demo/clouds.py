@@ -11,11 +11,11 @@ from fuzzycore.demo.noise import ramp
 from fuzzycore.demo.window import Window
 
 CLEAR, CLOUD, SHADOW = range(3)
-SHADOW_OFFSET = 62
+SHADOW_OFFSET = 70
 """Pixels from a cloud to its shadow in a full-size region."""
-MASK_OPACITY = 0.1
+MASK_OPACITY = 0.06
 """The opacity from which cloud is flagged: a little of it already outshines the ground."""
-MASK_SHADE = 0.25
+MASK_SHADE = 0.2
 _REACH = 2.6
 """Cloud radii beyond which no billow reaches."""
 
@@ -44,7 +44,9 @@ def form_clouds(layout: Layout, window: Window, sun_azimuth: float) -> Clouds:
     sunward = _thickness(layout, window, -2 * sun_x, -2 * sun_y)
     overhead = _thickness(layout, window, -offset * sun_x, -offset * sun_y)
     brightness = 0.62 + 0.4 * ramp(thickness, 0, 1) + np.clip(0.9 * (thickness - sunward), -0.25, 0.2)
-    return Clouds(ramp(thickness, -0.08, 0.6) ** 2, brightness, ramp(overhead, -0.02, 0.34))
+    # A thin veil fades out around the dense core.
+    opacity = 0.2 * ramp(thickness, -0.25, 0.35) ** 2 + 0.8 * ramp(thickness, 0.0, 0.7) ** 2
+    return Clouds(opacity, brightness, ramp(overhead, -0.15, 0.42))
 
 
 def _thickness(layout: Layout, window: Window, shift_x: float, shift_y: float) -> Array:
@@ -57,10 +59,10 @@ def _thickness(layout: Layout, window: Window, shift_x: float, shift_y: float) -
             if x.size == 0:
                 continue
             outline = 0.15 * layout.noise.fractal("cloud", x, y, 1.4 * cloud.radius, 2)
-            for octave in range(4):
+            for octave in range(5):
                 # Folded noise has round tops and sharp creases, like cumulus.
                 billows = layout.noise.fractal(f"billows {octave}", x, y, cloud.radius / 2**octave)
-                outline += 0.17 * 0.58**octave * (np.abs(billows) - 0.8)
+                outline += 0.17 * 0.64**octave * (np.abs(billows) - 0.8)
             dome = 1.1 - np.hypot(x - cloud.x, y - cloud.y) / cloud.radius
             thickness[near] = np.maximum(thickness[near], dome + np.minimum(outline, 0.5))
     return thickness

@@ -12,15 +12,15 @@ from fuzzycore.demo.noise import ramp
 from fuzzycore.demo.parcels import divide_land
 from fuzzycore.demo.settlement import Settlement
 from fuzzycore.demo.spectra import DATES, FOREST, WATER, blend
-from fuzzycore.demo.terrain import Terrain
+from fuzzycore.demo.terrain import HIGHEST_SHORE, Terrain
 from fuzzycore.demo.window import Window, coverage
 from fuzzycore.demo.woodland import Woodland
 
-SUBSTANTIAL_THINNING = 0.15
+SUBSTANTIAL_THINNING = 0.24
 """The share of canopy lost between two dates that counts as change."""
-LAKE_EXTENT = (1.0, 1.25, 1.25)
+LAKE_EXTENT = (1.0, HIGHEST_SHORE, HIGHEST_SHORE)
 """The shore at each date, in lake radii: a dam raises the water once."""
-SILT = (0.6, 0.75, 0.5)
+SILT = (0.7, 0.8, 0.62)
 """How muddy the river runs at each date."""
 
 
@@ -45,7 +45,7 @@ def grow_cover(layout: Layout, window: Window, terrain: Terrain) -> Cover:
     river = coverage(terrain.river_distance)
     currents = 0.1 * layout.noise.fractal("currents", window.x, window.y, 30, 2)
     shore_width = 0.025 / layout.feature_scale
-    passable = ramp(terrain.lake_distance, max(LAKE_EXTENT) - 0.1, max(LAKE_EXTENT))
+    passable = ramp(terrain.lake_distance, HIGHEST_SHORE - 0.1, HIGHEST_SHORE)
 
     reflectance, dominant = [], []
     for date in range(len(DATES)):

@@ -9,11 +9,11 @@ from fuzzycore.demo.parcels import Parcels
 from fuzzycore.demo.spectra import BARE_SOIL, CLASSES, CROPLAND, DATES, PASTURE, Surface, blend
 from fuzzycore.demo.window import Window
 
-FIRST_USES = {CROPLAND: 0.52, PASTURE: 0.33, BARE_SOIL: 0.15}
+FIRST_USES = {CROPLAND: 0.5, PASTURE: 0.32, BARE_SOIL: 0.18}
 CONVERSIONS = {
-    (CROPLAND, BARE_SOIL): 0.025,
+    (CROPLAND, BARE_SOIL): 0.028,
     (BARE_SOIL, CROPLAND): 0.09,
-    (PASTURE, CROPLAND): 0.015,
+    (PASTURE, CROPLAND): 0.012,
 }
 """The chance that a field changes use between two dates."""
 VIGOUR_DRIFT = 0.035

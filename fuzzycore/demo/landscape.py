@@ -68,7 +68,7 @@ class Landscape:
     def __post_init__(self) -> None:
         if self.size < MIN_SIZE:
             raise ValueError(
-                f"A landscape of {self.size} pixels cannot hold every class. Use a size of at least {MIN_SIZE}."
+                f"A landscape of {self.size} pixels cannot hold every class. Use at least {MIN_SIZE}."
             )
 
     def block(self, rows: slice, cols: slice) -> LandscapeBlock:

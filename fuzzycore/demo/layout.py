@@ -17,6 +17,7 @@ from fuzzycore.demo.window import Window
 
 REGION = 768
 VALLEY_SWING = 125
+WATERSHED_WIDTH = 90
 MEANDER_LENGTH = 100
 MEANDER_SWING = 24
 RIVER_HALF_WIDTH = 3.8
@@ -26,6 +27,8 @@ VILLAGES = 5
 LAKE_RADIUS = 30
 CLOUD_RADIUS = 40
 CLOUDY_SHARE = 0.3
+WIND_HEADING = -0.8
+"""Radians from the x axis. Small clouds trail along it, clear of the large one's shadow."""
 HIGHWAY_HALF_WIDTH = 0.62
 LANE_HALF_WIDTH = 0.36
 
@@ -81,8 +84,15 @@ class Layout:
     def valley_distance(self, window: Window) -> Array:
         """Distance from each pixel to the nearest valley's axis, in pixels of a full-size region."""
         rows, _ = self._cells(window)
-        distances = [np.abs(window.y - self.valley_axis(row, window.x[0])) for row in rows]
-        return (np.minimum.reduce(distances) / self.scale).astype(np.float32)
+        nearest = np.full(window.shape, REGION, np.float32)
+        second = nearest.copy()
+        for row in rows:
+            distance = (np.abs(window.y - self.valley_axis(row, window.x[0])) / self.scale).astype(np.float32)
+            second = np.minimum(second, np.maximum(nearest, distance))
+            nearest = np.minimum(nearest, distance)
+        # Left sharp, the watershed would show as a ruled line.
+        rounding = np.maximum(WATERSHED_WIDTH - (second - nearest), 0) ** 2 / (4 * WATERSHED_WIDTH)
+        return nearest - rounding
 
     def rivers(self, window: Window) -> list[Array]:
         """The rivers near a window, as rows of (x, y, half-width)."""
@@ -167,10 +177,10 @@ class Layout:
         if first or random.random() < CLOUDY_SHARE:
             cloud = site(0.53 - side * random.uniform(0.2, 0.25), bank * 130, CLOUD_RADIUS)
             clouds.append(cloud)
-            for angle in random.uniform(0, 2 * np.pi) + np.array([0, 0.7, 2.9]):
-                away = cloud.radius * random.uniform(1.4, 2.1)
+            for angle in WIND_HEADING + random.normal(0, 0.25) + np.array([0, 0.5, 3.0]):
+                away = cloud.radius * random.uniform(1.1, 1.8)
                 x, y = cloud.x + away * math.cos(angle), cloud.y + away * math.sin(angle)
-                clouds.append(Site(x, y, cloud.radius * random.uniform(0.2, 0.42)))
+                clouds.append(Site(x, y, cloud.radius * random.uniform(0.25, 0.5)))
         return Region(town, villages, lake, clouds)
 
     def _road(self, start: Site, end: Site, half_width: float) -> Array:

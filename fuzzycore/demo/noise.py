@@ -11,6 +11,9 @@ from fuzzycore.arrays import Array
 
 kernel = numba.njit(cache=True, nogil=True, error_model="numpy")
 
+LATTICE_WIDTH = 2**24
+"""More columns than any scene has, so that no two nodes share a number."""
+
 _ANGLES = np.linspace(0, 2 * np.pi, 64, endpoint=False)
 _SLOPE_X, _SLOPE_Y = np.cos(_ANGLES), np.sin(_ANGLES)
 _GRADIENT_NOISE_SD = 0.216
@@ -33,8 +36,8 @@ def chance(key: int, value: int) -> float:
 
 @kernel
 def node(col: int, row: int) -> int:
-    """Number a node of an unbounded lattice."""
-    return row * 2**24 + col
+    """Number a node of a square lattice."""
+    return row * LATTICE_WIDTH + col
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 
 from fuzzycore.arrays import Array
 from fuzzycore.demo.layout import Layout
-from fuzzycore.demo.noise import chance, kernel, node, scramble
+from fuzzycore.demo.noise import chance, kernel, node, ramp, scramble
 from fuzzycore.demo.window import Window
 
 DISTRICT_SIZE = 105.0
@@ -43,6 +43,14 @@ class Parcels:
         for members in self.members[1:]:
             pixels += values.take(members, axis=-1)
         return pixels
+
+    def share_above(self, field: Array, offsets: Array, limit: float, softness: float) -> Array:
+        """The share of each pixel where a smooth field plus its parcel's offset exceeds a limit."""
+        shares = [
+            ramp(field + offsets[members], limit - softness, limit + softness) for members in self.members
+        ]
+        total: Array = np.add.reduce(shares)
+        return total / len(shares)
 
 
 def divide_land(layout: Layout, window: Window) -> Parcels:
@@ -82,7 +90,7 @@ def _split(parcel: int, u: float, v: float, size: float, edge: int, gap: float) 
     size *= 0.68 + 0.75 * chance(parcel, 3)
     stretch = 1 + 1.8 * chance(parcel, 4)
     while 4 * half_u * half_v > size * size * (0.55 + 2.2 * chance(parcel, 5) ** 2):
-        share, skew = 0.7 * (chance(parcel, 6) - 0.5), 0.3 * (chance(parcel, 7) - 0.5) ** 3 * 4
+        share, skew = 0.7 * (chance(parcel, 6) - 0.5), 1.2 * (chance(parcel, 7) - 0.5) ** 3
         if half_u > half_v * stretch:
             offset = u - share * half_u + skew * v
             side = 1 if offset > 0 else -1

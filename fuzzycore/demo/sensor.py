@@ -33,7 +33,7 @@ ACQUISITIONS = (
 )
 SCATTERING = (1.0, 0.62, 0.4, 0.2, 0.06, 0.03)
 """Haze in each band relative to blue."""
-SKYLIGHT = (0.36, 0.29, 0.24, 0.17, 0.11, 0.09)
+SKYLIGHT = (0.38, 0.34, 0.24, 0.17, 0.11, 0.09)
 """The share of each band's light that comes from the sky, and so reaches into shadow."""
 POINT_SPREAD = (0.09, 0.82, 0.09)
 REFLECTANCE_SCALE = 10_000
@@ -46,7 +46,7 @@ def record_image(
     acquisition = ACQUISITIONS[date]
     sunlight = _hill_shading(terrain, acquisition)
     if clouds is not None:
-        sunlight *= 1 - 0.92 * clouds.shade
+        sunlight *= 1 - 0.8 * clouds.shade
     haze = acquisition.haze * (1 + 0.1 * noise.fractal(f"haze {date}", window.x, window.y, 400, 2))
 
     image = np.empty(reflectance.shape, np.uint16)

@@ -11,7 +11,7 @@ from fuzzycore.demo.spectra import URBAN, Surface, blend
 from fuzzycore.demo.terrain import Terrain
 from fuzzycore.demo.window import Window, coverage
 
-EXTENT = (0.82, 1.1, 1.34)
+EXTENT = (0.86, 1.1, 1.3)
 """How many radii from its centre a settlement reaches at each date."""
 OPEN_COUNTRY = 4.0
 """Radii beyond which nothing is ever built."""
@@ -32,7 +32,8 @@ class Settlement:
         ribbon = ramp(road_distance, RIBBON_REACH * layout.feature_scale, 0)
         sold = parcels.spread(noise.uniform("sale", parcels.ids, 0.8, 1.2))
         built = noise.uniform("building", parcels.block_ids, 0.88, 1.12)
-        self._remoteness = radii * sold * built * (1.08 - 0.36 * ribbon)
+        lobes = np.clip(1 + 0.16 * noise.fractal("lobes", window.x, window.y, 26), 0.75, 1.4)
+        self._remoteness = radii * lobes * sold * built * (1.08 - 0.36 * ribbon)
         park = noise.uniform("park", parcels.block_ids) < PARK_SHARE
         self._buildable = ramp(terrain.river_distance, 1, 4 * layout.detail_scale) * ~park
 
@@ -42,7 +43,7 @@ class Settlement:
             spectra.ASPHALT, spectra.ROOF_TILE, 1.3 * style + 0.3 * noise.scatter("tiles", window.ids)
         )
         roofs = blend(roofs, spectra.CONCRETE, houses**5)
-        gardens = 0.08 + 0.3 * ramp(radii, 0.2, 1.2) + 0.17 * noise.scatter("gardens", window.ids)
+        gardens = 0.08 + 0.24 * ramp(radii, 0.2, 1.2) + 0.17 * noise.scatter("gardens", window.ids)
         fabric = blend(
             roofs, spectra.BROADLEAF, gardens + noise.uniform("plots", parcels.block_ids, -0.1, 0.1)
         )

@@ -19,19 +19,19 @@ def _reflectance(*percent: float) -> Array:
 
 
 CLEAR_WATER = _reflectance(3.2, 4.4, 2.6, 1.6, 0.8, 0.5)
-SILTY_WATER = _reflectance(7.0, 9.6, 7.0, 3.8, 1.3, 0.8)
+SILTY_WATER = _reflectance(6.9, 9.7, 6.8, 3.8, 1.3, 0.8)
 BROADLEAF = _reflectance(2.8, 6.2, 3.6, 34, 16, 6.8)
 CONIFER = _reflectance(2.4, 4.6, 2.8, 23, 10.5, 4.8)
 GREEN_CROP = _reflectance(3.0, 7.0, 3.4, 48, 19, 8.0)
-RIPE_CROP = _reflectance(7.0, 13.0, 13.5, 39, 23, 13)
+RIPE_CROP = _reflectance(6.4, 13.2, 15.0, 39, 23, 13)
 GRASS = _reflectance(3.8, 8.2, 5.0, 38, 22, 10.5)
 DRY_GRASS = _reflectance(7.6, 11.6, 12.6, 28, 32, 19)
-PALE_SOIL = _reflectance(12.5, 17.0, 21.0, 30, 38, 31)
-DARK_SOIL = _reflectance(6.4, 8.8, 11.6, 18, 25, 20)
-ASPHALT = _reflectance(7.6, 8.4, 8.8, 11, 13, 12)
-CONCRETE = _reflectance(19, 20.5, 21.5, 25, 28, 25)
-ROOF_TILE = _reflectance(8.5, 10.5, 15.5, 21, 27, 23)
-CLOUD = _reflectance(56, 56, 57, 61, 50, 38)
+PALE_SOIL = _reflectance(11.5, 16.2, 21.0, 30, 38, 31)
+DARK_SOIL = _reflectance(5.8, 8.8, 11.8, 18, 25, 20)
+ASPHALT = _reflectance(5.6, 7.4, 8.2, 11, 13, 12)
+CONCRETE = _reflectance(15, 18.5, 21.5, 25, 28, 25)
+ROOF_TILE = _reflectance(7.2, 10.0, 15.0, 21, 27, 23)
+CLOUD = _reflectance(41, 46, 52, 60, 50, 38)
 
 
 def blend(first: Array, second: Array, share: Array) -> Array:

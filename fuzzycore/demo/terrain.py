@@ -18,6 +18,8 @@ LAKE_LEVEL = 120.0
 """Metres above the river."""
 GULLIES = ((84, 85.0), (40, 36.0), (19, 14.0), (9, 4.0))
 """Spacing in pixels and depth in metres, from side valleys down to ravines."""
+HIGHEST_SHORE = 1.25
+"""Lake radii within which the basin is level."""
 LAKE_REACH = 4.0
 """Lake radii beyond which a lake leaves the relief alone."""
 
@@ -63,7 +65,7 @@ def shape_terrain(layout: Layout, window: Window) -> Terrain:
         ridge += cut * (depth / GULLIES[0][1]) ** 0.5
 
     lake_distance = _lake_distance(layout, window, ridge)
-    basin = ramp(lake_distance, LAKE_REACH - 1, 0.9)
+    basin = ramp(lake_distance, LAKE_REACH - 0.7, HIGHEST_SHORE)
     height += basin * (LAKE_LEVEL - height)
     river_distance = window.distance_to(layout.rivers(window), BANK_REACH)
     bank = ramp(river_distance, 0, BANK_REACH * layout.detail_scale)
@@ -80,9 +82,9 @@ def _lake_distance(layout: Layout, window: Window, ridge: Array) -> Array:
         near = window.around(lake.x, lake.y, 1.5 * LAKE_REACH * lake.radius)
         x, y = window.x[near], window.y[near]
         # Water backs up the gullies and leaves the spurs as headlands.
-        shore = 0.3 * ridge[near] + 0.17 * layout.noise.fractal("shore", x, y, 1.6 * lake.radius, 4)
+        shore = 0.45 * ridge[near] + 0.25 * layout.noise.fractal("shore", x, y, 1.6 * lake.radius, 4)
         radii = np.hypot(x - lake.x, y - lake.y) / lake.radius
-        distance[near] = np.minimum(distance[near], radii + np.clip(shore * 1.5, -1, 0.85))
+        distance[near] = np.minimum(distance[near], radii + np.clip(shore, -1, 0.85))
     return distance
 
 

@@ -17,10 +17,15 @@ AREAS_FOR_STABLE_CLASS = 14
 AREAS_FOR_CHANGE = 5
 MAX_RADIUS = 6.0
 GOOD_RADIUS = 3.4
-"""Smaller areas are taken only for a label that is short of areas."""
+"""Smaller areas are taken only where there would be too few without them."""
 ENOUGH_AREAS = 6
 CORNERS = 7
-_THINNED = 0
+MAIN_CHANGE_SHARE = 0.001
+"""The share of a window from which a history of classes always gets a few areas."""
+FEW_AREAS = 3
+VEIL_SHARE = 0.3
+"""The outer part of a cloud or shadow, by depth, through which the ground still shows."""
+_UNFIT = 0
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,10 @@ def place_training_areas(
     shape = (len(LABELS) + 1,) * len(seen)
     history = np.ravel_multi_index(tuple(seen), shape)
     # Thinned forest is no fair sample of any class.
-    history[(changed.astype(bool) & (cover[1:] == cover[:-1])).any(axis=0)] = _THINNED
+    history[(changed.astype(bool) & (cover[1:] == cover[:-1])).any(axis=0)] = _UNFIT
+    for flag in clouds.CLOUD, clouds.SHADOW:
+        depth = ndimage.distance_transform_edt(cloud == flag)
+        history[(depth > 0) & (depth < VEIL_SHARE * depth.max())] = _UNFIT
     room = _room(history)
 
     areas: list[TrainingArea] = []
@@ -51,8 +59,11 @@ def place_training_areas(
         classes = tuple(LABELS[int(label) - 1] for label in np.unravel_index(code, shape))
         wanted = AREAS_FOR_STABLE_CLASS if len(set(classes)) == 1 else AREAS_FOR_CHANGE
         rows, cols = np.nonzero((history == code) & (room > 0))
-        for x, y, radius in _spread_out(cols + 0.5, rows + 0.5, room[rows, cols], wanted, random):
-            if radius >= GOOD_RADIUS or min(counts[label] for label in enumerate(classes)) < ENOUGH_AREAS:
+        assured = FEW_AREAS if np.mean(history == code) >= MAIN_CHANGE_SHARE else 0
+        discs = _spread_out(cols + 0.5, rows + 0.5, room[rows, cols], wanted, random)
+        for rank, (x, y, radius) in enumerate(discs):
+            scarce = min(counts[label] for label in enumerate(classes)) < ENOUGH_AREAS
+            if radius >= GOOD_RADIUS or scarce or rank < assured:
                 areas.append(TrainingArea(_outline(window.left + x, window.top + y, radius, random), classes))
                 counts.update(enumerate(classes))
     return areas
@@ -61,7 +72,7 @@ def place_training_areas(
 def _room(history: Array) -> Array:
     """The radius of a disc around each pixel that holds one history only, or 0 if it is too small."""
     alike = ndimage.minimum_filter(history, 3, mode="constant") == ndimage.maximum_filter(history, 3)
-    depth = ndimage.distance_transform_edt(alike & (history != _THINNED))
+    depth = ndimage.distance_transform_edt(alike & (history != _UNFIT))
     # Keep off the mixed rim, unless the patch is so small that nothing would be left.
     return np.where(depth > 0, np.clip(depth, 1.49, MAX_RADIUS), 0)
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from fuzzycore.arrays import Array
-from fuzzycore.demo.noise import kernel, node
+from fuzzycore.demo.noise import LATTICE_WIDTH, kernel
 
 PIXEL_SIZE = 15.0
 """Metres on the ground."""
@@ -39,7 +39,8 @@ class Window:
     @cached_property
     def ids(self) -> Array:
         """An integer for each pixel, the same in every window."""
-        return node.py_func(np.floor(self.x).astype(np.int64), np.floor(self.y).astype(np.int64))
+        rows, cols = self.top + np.arange(self.height), self.left + np.arange(self.width)
+        return rows[:, None] * LATTICE_WIDTH + cols
 
     def around(self, x: float, y: float, reach: float) -> tuple[slice, slice]:
         """Index the pixels in the square within `reach` of a point; there may be none."""

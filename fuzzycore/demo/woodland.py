@@ -15,11 +15,11 @@ TREE_LINE = 0.27
 """The upland index above which farming gives way to forest."""
 WOODLOT_SHARE = 0.035
 HEDGED_SHARE = 0.5
-FELLING_FRONT = (1.95, 1.45, 1.15)
+FELLING_FRONT = (2.0, 1.38, 1.13)
 """The logging pressure, in standard deviations, above which forest has been felled by each date."""
 SLOW_TO_GREEN_SHARE = 0.25
 """The share of clearings that stay bare instead of turning to pasture by the next date."""
-THINNING = (0.0, 0.3, 0.58)
+THINNING = (0.0, 0.38, 0.67)
 """The share of the canopy lost by each date at the heart of a thinned stand."""
 
 
@@ -33,9 +33,9 @@ class Woodland:
         crowns = noise.scatter("crowns", window.ids)
 
         # Owners differ on what is worth farming, so the edge is partly natural and partly surveyed.
-        owner = parcels.spread(noise.uniform("owner", ids, -0.11, 0.11))
-        wildness = terrain.upland + owner + 0.04 * ragged + 0.008 * clumps - 0.1 * terrain.ridge
-        hills = ramp(wildness, TREE_LINE - 0.012, TREE_LINE + 0.012)
+        owner = noise.uniform("owner", ids, -0.11, 0.11)
+        wildness = terrain.upland + 0.04 * ragged + 0.008 * clumps - 0.1 * terrain.ridge
+        hills = parcels.share_above(wildness, owner, TREE_LINE, 0.012)
         woodlots = parcels.spread(noise.uniform("woodlot", ids) < WOODLOT_SHARE)
         belt = layout.detail_scale * np.minimum(3.5 + 3.2 * ragged + 1.1 * clumps, 12)
         riparian = coverage((terrain.river_distance - belt) / 1.5)
@@ -43,7 +43,7 @@ class Woodland:
         hedges = hedged * ramp(parcels.edge_distance, 1.3, 0) * np.clip(0.45 + 0.2 * clumps, 0, 0.8)
         self._trees = np.maximum.reduce([hills, woodlots, riparian, hedges * layout.detail_scale])
 
-        stands = noise.fractal("stands", x, y, 70, 4, 0.65)
+        stands = noise.fractal("stands", x, y, 70, 4, 0.7)
         planted = parcels.spread(noise.scatter("planting", ids))
         conifers = ramp(0.7 * stands + 0.4 * planted + 2.2 * (terrain.upland - 0.6), -1.0, 1.5)
         self._canopy = blend(spectra.BROADLEAF, spectra.CONIFER, conifers)
@@ -51,19 +51,21 @@ class Woodland:
 
         # Felling spreads outward from a few fronts, one holding at a time.
         fronts = noise.fractal("fronts", x, y, 130 * layout.feature_scale)
-        holdings = parcels.spread(noise.scatter("felling", ids))
-        pressure = 0.65 * fronts + 0.72 * holdings + 0.1 * ragged + 0.03 * clumps
-        self._cleared = [hills * ramp(pressure, front - 0.05, front + 0.05) for front in FELLING_FRONT]
+        holdings = 0.72 * noise.scatter("felling", ids)
+        pressure = 0.65 * fronts + 0.07 * ragged + 0.02 * clumps
+        self._cleared = [
+            hills * parcels.share_above(pressure, holdings, front, 0.03) for front in FELLING_FRONT
+        ]
         self._quick_to_green = parcels.spread(noise.uniform("regrowth", ids) > SLOW_TO_GREEN_SHARE)
-        litter = 0.3 + 0.1 * ragged + 0.1 * clumps + 0.1 * planted
+        litter = 0.42 + 0.1 * ragged + 0.1 * clumps + 0.1 * planted
         self._felled = blend(
-            blend(spectra.DARK_SOIL, spectra.PALE_SOIL, litter), spectra.GRASS, 0.16 + 0.08 * stands
+            blend(spectra.DARK_SOIL, spectra.PALE_SOIL, litter), spectra.GRASS, 0.12 + 0.06 * stands
         )
-        self._regrown = blend(spectra.GRASS, spectra.DRY_GRASS, litter + 0.1)
+        self._regrown = blend(spectra.GRASS, spectra.DRY_GRASS, litter)
 
         decline = noise.fractal("decline", x, y, 70 * layout.feature_scale, 4, 0.55)
-        self._decline = hills * ramp(decline, 1.1, 1.9)
-        self._gaps = np.clip(1 + 0.2 * clumps + 0.15 * crowns, 0.3, 1.6)
+        self._decline = hills * ramp(decline, 1.5, 2.15)
+        self._gaps = np.clip(1 + 0.16 * clumps + 0.15 * crowns, 0.3, 1.6)
         self._floor = blend(spectra.DRY_GRASS, spectra.DARK_SOIL, 0.45 + 0.15 * clumps)
 
     def canopy_loss(self, date: int) -> Array:
@@ -73,7 +75,7 @@ class Woodland:
     def lay(self, surface: Surface, date: int) -> None:
         """Add the trees and the clearings of a date."""
         surface.lay(
-            FOREST, self._trees, blend(self._canopy, self._floor, 0.8 * self.canopy_loss(date) * self._gaps)
+            FOREST, self._trees, blend(self._canopy, self._floor, self.canopy_loss(date) * self._gaps)
         )
         surface.lay(BARE_SOIL, self._cleared[date], self._felled)
         if date > 0:

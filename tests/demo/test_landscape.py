@@ -121,7 +121,8 @@ def test_the_town_grows_and_the_forest_shrinks(scene):
 def test_cloud_and_shadow_show_on_the_last_date_only(scene):
     def contrast(band, flag):
         images = scene.images[:, band]
-        return np.median(images[:, scene.cloud == flag], axis=1) / np.median(images, axis=(1, 2))
+        past_the_soft_rim = ndimage.binary_erosion(scene.cloud == flag, iterations=6)
+        return np.median(images[:, past_the_soft_rim], axis=1) / np.median(images, axis=(1, 2))
 
     cloud, shadow = contrast(BLUE, 1), contrast(NIR, 2)
     assert cloud[:2].max() < 2 < 4 < cloud[2]
