@@ -1,0 +1,1 @@
+"""Fuzzy sets on plain arrays: membership curves and linguistic scales."""

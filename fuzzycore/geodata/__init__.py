@@ -1,0 +1,1 @@
+"""Rasters on the ground: grids, scenes, lazy layers, and their files."""

@@ -1,0 +1,117 @@
+"""Grids: how they relate, and the one that several dates share."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import shapely
+from affine import Affine
+from odc.geo.geobox import GeoBox
+from pyproj import Transformer
+
+from fuzzycore.arrays import Array
+from fuzzycore.errors import InputError
+from fuzzycore.geodata.ground import pixel_sides
+from fuzzycore.geodata.windows import Window
+
+#: Grids that differ by less than this share of a pixel count as the same.
+TOLERANCE = 0.01
+
+
+def is_placed(grid: GeoBox) -> bool:
+    """Whether the grid has coordinates of its own, rather than bare rows and columns."""
+    return grid.crs is not None or not grid.transform.is_identity
+
+
+def is_rotated(grid: GeoBox) -> bool:
+    transform = grid.transform
+    return abs(transform.b / (transform.a or 1e-30)) * grid.height > TOLERANCE or (
+        abs(transform.d / (transform.e or 1e-30)) * grid.width > TOLERANCE
+    )
+
+
+def crs_name(grid: GeoBox) -> str:
+    if grid.crs is None:
+        return "no CRS"
+    return f"EPSG:{grid.crs.epsg}" if grid.crs.epsg else str(grid.crs.proj.name)
+
+
+def window_grid(grid: GeoBox, window: Window) -> GeoBox:
+    """The grid of the array that reading `window` gives."""
+    rows, cols = window.shape
+    scale = Affine.scale(window.width / cols, window.height / rows)
+    return GeoBox((rows, cols), grid.transform @ Affine.translation(window.col, window.row) @ scale, grid.crs)
+
+
+def _same_crs(one: GeoBox, other: GeoBox) -> bool:
+    return one.crs is None or other.crs is None or one.crs == other.crs
+
+
+def pixel_offset(grid: GeoBox, within: GeoBox) -> tuple[int, int] | None:
+    """The row and column of `within` at which `grid` starts, or None unless their pixels coincide."""
+    if not _same_crs(grid, within):
+        return None
+    to_pixels = ~within.transform @ grid.transform
+    col, row = round(to_pixels.c), round(to_pixels.f)
+    for corner in ((0, 0), (grid.width, 0), (0, grid.height)):
+        x, y = to_pixels @ corner
+        if abs(x - corner[0] - col) > TOLERANCE or abs(y - corner[1] - row) > TOLERANCE:
+            return None
+    return row, col
+
+
+def outline(grid: GeoBox, on: GeoBox) -> Array:
+    """Points round the edge of `grid`, as (column, row) of `on`. Those it cannot express are left out."""
+    along = np.linspace(0, 1, 32, endpoint=False)
+    cols = np.concatenate([along, np.ones_like(along), 1 - along, np.zeros_like(along)]) * grid.width
+    x, y = grid.transform @ (cols, np.roll(cols, len(along)) * grid.height / grid.width)
+    if not _same_crs(grid, on):
+        assert grid.crs is not None and on.crs is not None
+        x, y = Transformer.from_crs(grid.crs.proj, on.crs.proj, always_xy=True).transform(x, y)
+    known = np.isfinite(x) & np.isfinite(y)
+    return np.column_stack(~on.transform @ (x[known], y[known]))
+
+
+def describe_extent(name: str, grid: GeoBox) -> str:
+    box = grid.boundingbox
+    return f"{name} covers x {box.left:.8g} to {box.right:.8g}, y {box.bottom:.8g} to {box.top:.8g} ({crs_name(grid)})"
+
+
+def _north_up(grid: GeoBox) -> GeoBox:
+    transform = grid.transform
+    if is_rotated(grid):
+        return GeoBox.from_bbox(grid.boundingbox, resolution=math.sqrt(abs(transform.determinant)), tight=True)
+    if transform.e > 0:
+        flip = Affine.translation(0, grid.height) @ Affine.scale(1, -1)
+        return GeoBox(grid.shape, transform @ flip, grid.crs)
+    return grid
+
+
+def _coarsest(grids: list[GeoBox]) -> GeoBox:
+    """Finer pixels would promise detail that one date lacks. Among near equals the first upright wins."""
+    measured = all(grid.crs is not None for grid in grids)
+    sizes = [math.prod(pixel_sides(grid)) if measured else abs(grid.transform.determinant) for grid in grids]
+    coarse = [grid for grid, size in zip(grids, sizes, strict=True) if size > 0.9 * max(sizes)]
+    return next((grid for grid in coarse if not is_rotated(grid)), coarse[0])
+
+
+def common_grid(grids: Mapping[str, GeoBox]) -> GeoBox:
+    """The coarsest of some placed grids, turned north-up and cropped to where they all overlap."""
+    base = _coarsest(list(grids.values()))
+    shared_rotation = is_rotated(base) and all(pixel_offset(grid, base) for grid in grids.values())
+    if not shared_rotation:
+        base = _north_up(base)
+    overlap = shapely.box(0, 0, base.width, base.height)
+    for grid in grids.values():
+        points = outline(grid, base)
+        footprint = shapely.make_valid(shapely.Polygon(points if len(points) > 3 else None))
+        overlap = overlap.intersection(footprint)
+    if overlap.area > 0:
+        # Keep the pixels whose centres lie inside.
+        left, top = (math.ceil(edge - 0.5 - TOLERANCE) for edge in overlap.bounds[:2])
+        right, bottom = (math.ceil(edge - 0.5 - TOLERANCE) for edge in overlap.bounds[2:])
+        if right > left and bottom > top:
+            crs = base.crs or next((grid.crs for grid in grids.values() if grid.crs is not None), None)
+            return GeoBox((bottom - top, right - left), base.transform @ Affine.translation(left, top), crs)
+    extents = "; ".join(describe_extent(name, grid) for name, grid in grids.items())
+    raise InputError(f"The images do not overlap: {extents}. Choose images of one place, or correct their CRS.")

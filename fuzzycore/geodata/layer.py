@@ -1,0 +1,95 @@
+"""The lazy layer: a raster that exists only as a way to compute any window of it."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from odc.geo.geobox import GeoBox
+
+from fuzzycore.arrays import Array
+from fuzzycore.fuzzy.scales import NO_DATA
+from fuzzycore.geodata.windows import Window
+
+Reader = Callable[[Window], Array]
+
+
+class Category(NamedTuple):
+    code: int
+    name: str
+    color: str
+
+
+@dataclass(frozen=True)
+class Categories:
+    """The legend of a uint8 layer of codes, with `NO_DATA` for none."""
+
+    entries: tuple[Category, ...]
+
+
+@dataclass(frozen=True)
+class Ramp:
+    """The legend of a float32 layer, with NaN for none: colours spread evenly from `low` to `high`."""
+
+    low: float
+    high: float
+    colors: tuple[str, ...]
+    low_label: str = ""
+    high_label: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """A named raster on a grid. The map reads the visible window of it, and an export every block."""
+
+    name: str
+    title: str
+    grid: GeoBox
+    read: Reader
+    legend: Categories | Ramp
+
+    @property
+    def dtype(self) -> str:
+        return "uint8" if isinstance(self.legend, Categories) else "float32"
+
+    @property
+    def nodata(self) -> float:
+        return NO_DATA if isinstance(self.legend, Categories) else np.nan
+
+
+def _read_then_apply(read: Reader, apply: Callable[[Array], Array], window: Window) -> Array:
+    return apply(read(window))
+
+
+def pointwise(apply: Callable[[Array], Array], read: Reader) -> Reader:
+    """A reader whose every pixel depends on the same pixel of another reader, and on no neighbour."""
+    return partial(_read_then_apply, read, apply)
+
+
+class Remembered:
+    """A reader that keeps its last few windows, so that layers drawn from it share one read."""
+
+    def __init__(self, read: Reader, windows: int = 4) -> None:
+        self._read = read
+        self._limit = windows
+        self._kept: OrderedDict[Window, Array] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[type, tuple[Reader, int]]:
+        return type(self), (self._read, self._limit)
+
+    def __call__(self, window: Window) -> Array:
+        with self._lock:
+            if window in self._kept:
+                self._kept.move_to_end(window)
+                return self._kept[window]
+        values = self._read(window)
+        values.flags.writeable = False
+        with self._lock:
+            self._kept[window] = values
+            while len(self._kept) > self._limit:
+                self._kept.popitem(last=False)
+        return values

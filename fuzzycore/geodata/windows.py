@@ -1,0 +1,103 @@
+"""Rectangles of pixels, and running a function over all the blocks of a grid."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import TypeVar
+
+from dask.base import compute
+from dask.delayed import delayed
+from odc.geo.geobox import GeoBox
+
+from fuzzycore.progress import Progress, silent
+
+BLOCK = 1024
+# Each thread holds a block of every band, so memory must not grow with the cores of the machine.
+THREADS = min(os.cpu_count() or 1, 4)
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Window:
+    """A rectangle of a grid's pixels, of which every `step`-th row and column is wanted."""
+
+    row: int
+    col: int
+    height: int
+    width: int
+    step: int = 1
+
+    @classmethod
+    def whole(cls, grid: GeoBox, step: int = 1) -> "Window":
+        return cls(0, 0, grid.height, grid.width, step)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Rows and columns of the array that a read returns."""
+        return -(-self.height // self.step), -(-self.width // self.step)
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        return (
+            slice(self.row, self.row + self.height, self.step),
+            slice(self.col, self.col + self.width, self.step),
+        )
+
+    def grown(self, margin: int, grid: GeoBox) -> "Window":
+        """This window with a margin all round, as far as the grid reaches."""
+        row, col = max(self.row - margin, 0), max(self.col - margin, 0)
+        bottom = min(self.row + self.height + margin, grid.height)
+        right = min(self.col + self.width + margin, grid.width)
+        return Window(row, col, bottom - row, right - col, self.step)
+
+    def within(self, outer: "Window") -> tuple[slice, slice]:
+        """Where this window lies in an array read for `outer`, whose step divides this one's."""
+        top, left = (self.row - outer.row) // outer.step, (self.col - outer.col) // outer.step
+        stride = self.step // outer.step
+        rows, cols = self.shape
+        return slice(top, top + rows * stride, stride), slice(left, left + cols * stride, stride)
+
+
+def blocks(grid: GeoBox, size: int = BLOCK) -> list[Window]:
+    """The full-resolution windows that tile a grid, row by row."""
+    return [
+        Window(row, col, min(size, grid.height - row), min(size, grid.width - col))
+        for row in range(0, grid.height, size)
+        for col in range(0, grid.width, size)
+    ]
+
+
+def step_to_fit(grid: GeoBox, side: int) -> int:
+    """The smallest power of two that brings the grid's longer side down to `side` pixels."""
+    return 1 << (-(-max(grid.height, grid.width) // side) - 1).bit_length()
+
+
+def map_blocks(
+    function: Callable[[Window], T], windows: Sequence[Window], task: str = "", progress: Progress = silent
+) -> Iterator[tuple[Window, T]]:
+    """Yield each window with its result, in order, computed through Dask.
+
+    Only one batch is computed ahead of the consumer, which bounds memory whatever the scene's size.
+    """
+    if len(windows) == 1:
+        progress(task, 0.0)
+        yield windows[0], function(windows[0])
+        progress(task, 1.0)
+        return
+
+    def run(batch: Sequence[Window]) -> tuple[T, ...]:
+        job = delayed(function, name="block", pure=False, traverse=False)
+        return compute(*(job(delayed(window, traverse=False)) for window in batch), pool=workers)
+
+    batches = [windows[start : start + THREADS] for start in range(0, len(windows), THREADS)]
+    progress(task, 0.0)
+    with ThreadPoolExecutor(THREADS) as workers, ThreadPoolExecutor(1) as ahead:
+        pending = ahead.submit(run, batches[0])
+        for number, batch in enumerate(batches, start=1):
+            results = pending.result()
+            if number < len(batches):
+                pending = ahead.submit(run, batches[number])
+            yield from zip(batch, results, strict=True)
+            progress(task, number / len(batches))

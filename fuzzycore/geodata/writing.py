@@ -1,0 +1,143 @@
+"""Writing files so that they appear whole or not at all."""
+
+import contextlib
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from odc.geo.geobox import GeoBox
+from rasterio._err import CPLE_BaseError
+from rasterio.enums import Resampling
+from rasterio.errors import RasterioError
+
+from fuzzycore.arrays import Array
+from fuzzycore.errors import InputError
+from fuzzycore.fuzzy.palettes import to_rgb
+from fuzzycore.geodata.grid import is_placed
+from fuzzycore.geodata.layer import Categories, Category, Layer
+from fuzzycore.geodata.sources import open_quietly
+from fuzzycore.geodata.windows import BLOCK, THREADS, Window, blocks, map_blocks, step_to_fit
+from fuzzycore.progress import Progress, silent
+
+_TILE = 256
+
+
+@contextlib.contextmanager
+def staged(directory: Path) -> Iterator[Path]:
+    """A hidden folder whose files move into `directory` together, once all are written."""
+    staging = None
+    try:
+        directory.mkdir(parents=True, exist_ok=True)
+        staging = Path(tempfile.mkdtemp(prefix=".partial-", dir=directory))
+        yield staging
+        for file in sorted(staging.iterdir()):
+            # Statistics that a GIS kept for the earlier file would stretch the new one wrongly.
+            (directory / f"{file.name}.aux.xml").unlink(missing_ok=True)
+            file.replace(directory / file.name)
+    except (OSError, RasterioError, CPLE_BaseError) as error:
+        cause = getattr(error, "strerror", None) or "the disk may be full"
+        raise InputError(
+            f'Cannot write to "{directory}": {cause}. Free some space, or choose another folder.'
+        ) from error
+    finally:
+        if staging is not None:
+            shutil.rmtree(staging, ignore_errors=True)
+
+
+@dataclass(frozen=True)
+class GeoTiff:
+    """What one file holds, apart from its pixels."""
+
+    path: Path
+    dtype: str
+    nodata: float | None
+    descriptions: Sequence[str]
+    categories: Sequence[Category] = ()
+    tags: Mapping[str, str] = field(default_factory=dict)
+
+
+def write_geotiffs(
+    files: Sequence[GeoTiff],
+    grid: GeoBox,
+    compute: Callable[[Window], Sequence[Array]],
+    progress: Progress = silent,
+    block: int = BLOCK,
+) -> None:
+    """Write tiled, compressed GeoTIFFs with overviews in one pass; `compute` gives a block of each."""
+    with contextlib.ExitStack() as stack:
+        datasets = [stack.enter_context(_create(file, grid)) for file in files]
+        for window, arrays in map_blocks(compute, blocks(grid, block), "Writing rasters", progress):
+            place = tuple((part.start, part.stop) for part in window.slices)
+            for dataset, array in zip(datasets, arrays, strict=True):
+                dataset.write(array.reshape(dataset.count, *window.shape), window=place)
+        factors = [2**level for level in range(1, step_to_fit(grid, _TILE).bit_length())] or [2]
+        for number, dataset in enumerate(datasets, start=1):
+            # Nearest neighbour never invents a class between two others.
+            dataset.build_overviews(factors, Resampling.nearest)
+            progress("Adding overviews", number / len(datasets))
+    for file in files:
+        _check_written(file.path)
+
+
+def write_layers(layers: Sequence[Layer], directory: Path, progress: Progress = silent) -> None:
+    """Write layers of one grid as ``NAME.tif``."""
+    files = []
+    for layer in layers:
+        categories = layer.legend.entries if isinstance(layer.legend, Categories) else ()
+        files.append(GeoTiff(directory / f"{layer.name}.tif", layer.dtype, layer.nodata, [layer.title], categories))
+    write_geotiffs(files, layers[0].grid, partial(_read_all, layers), progress)
+
+
+def _read_all(layers: Sequence[Layer], window: Window) -> list[Array]:
+    return [layer.read(window) for layer in layers]
+
+
+def _create(file: GeoTiff, grid: GeoBox) -> Any:
+    dataset = open_quietly(
+        file.path,
+        "w",
+        driver="GTiff",
+        height=grid.height,
+        width=grid.width,
+        count=len(file.descriptions),
+        dtype=file.dtype,
+        nodata=file.nodata,
+        crs=grid.crs.to_wkt() if grid.crs else None,
+        transform=grid.transform if is_placed(grid) else None,
+        tiled=True,
+        blockxsize=_TILE,
+        blockysize=_TILE,
+        compress="deflate",
+        zlevel=1,
+        bigtiff="if_safer",
+        num_threads=THREADS,
+    )
+    dataset.descriptions = tuple(file.descriptions)
+    dataset.update_tags(**file.tags)
+    if file.categories:
+        colors = to_rgb([entry.color for entry in file.categories]).tolist()
+        dataset.write_colormap(1, {entry.code: (*rgb, 255) for entry, rgb in zip(file.categories, colors, strict=True)})
+        dataset.update_tags(1, **{f"CLASS_{entry.code}": entry.name for entry in file.categories})
+    return dataset
+
+
+def _check_written(path: Path) -> None:
+    """GDAL only logs a write that fails while it flushes, so look for every tile in the file."""
+    size = path.stat().st_size
+    with open_quietly(path) as dataset:
+        levels = [(None, 1), *enumerate(dataset.overviews(1))]
+        if len(levels) == 1 and max(dataset.shape) > 1:
+            raise OSError
+        for level, _ in levels:
+            with open_quietly(path, overview_level=level) if level is not None else open_quietly(path) as part:
+                for (row, col), _ in part.block_windows(1):
+                    start, length = (
+                        int(part.get_tag_item(f"BLOCK_{item}_{col}_{row}", "TIFF", bidx=1) or 0)
+                        for item in ("OFFSET", "SIZE")
+                    )
+                    if not length or start + length > size:
+                        raise OSError
