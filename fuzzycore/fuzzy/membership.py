@@ -61,7 +61,9 @@ class MembershipCurve:
                 raise InputError(f"The sharpness λ is {sharpness:g}, but must be above 0. Try 2.")
         for inflection in (self.inflection_up, self.inflection_down):
             if not 0 < inflection < 1:
-                raise InputError(f"The inflection ν is {inflection:g}, but must lie between 0 and 1. Try 0.9.")
+                raise InputError(
+                    f"The inflection ν is {inflection:g}, but must lie between 0 and 1. Try 0.9."
+                )
 
     def __call__(self, values: ArrayLike) -> Array:
         """Memberships as float64. NaN stays NaN."""

@@ -46,7 +46,9 @@ class LinguisticScale:
     def __post_init__(self) -> None:
         count = len(self.names)
         if not 2 <= count <= MAX_TERMS:
-            raise InputError(f"A scale has 2 to {MAX_TERMS} terms, and this one has {count}. Change the list.")
+            raise InputError(
+                f"A scale has 2 to {MAX_TERMS} terms, and this one has {count}. Change the list."
+            )
         if len(self.breaks) != count - 1 or len(self.colors) != count:
             raise InputError(
                 f"A scale of {count} terms needs {count - 1} breaks and {count} colours, and this one has "
@@ -118,6 +120,9 @@ SCALES = {
         (0.15, 0.25, 0.35, 0.45, 0.55, 0.65, 0.75, 0.85, 0.95), _TEN_TERMS, _TEN_COLORS
     ),
     "eight": LinguisticScale(
-        (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8), _EIGHT_TERMS, spread(PALETTES["safe"], 8), codes_from_no_change=True
+        (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8),
+        _EIGHT_TERMS,
+        spread(PALETTES["safe"], 8),
+        codes_from_no_change=True,
     ),
 }

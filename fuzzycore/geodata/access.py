@@ -53,7 +53,9 @@ class AllowedFolders:
         if _is_vrt(path):
             # An upload can be replaced after it was checked, and GDAL opens a VRT's sources late.
             if path.resolve().is_relative_to(self.uploads):
-                raise InputError(f'"{path.name}" is a VRT, which only points at other files. Upload a GeoTIFF.')
+                raise InputError(
+                    f'"{path.name}" is a VRT, which only points at other files. Upload a GeoTIFF.'
+                )
             for source in _vrt_sources(path):
                 if not self.contains(source):
                     raise _leads_outside(path)
@@ -99,13 +101,17 @@ def _vrt_sources(path: Path) -> list[Path]:
         element.tag.lower() in _VRT_ELEMENTS and {name.lower() for name in element.attrib} <= _VRT_ATTRIBUTES
         for element in elements
     ):
-        raise InputError(f'"{path.name}" is not a plain VRT of files, so the server refuses it. Save it as a GeoTIFF.')
+        raise InputError(
+            f'"{path.name}" is not a plain VRT of files, so the server refuses it. Save it as a GeoTIFF.'
+        )
     sources = []
     for element in elements:
         if element.tag.lower() == "sourcefilename":
             name = Path(element.text or "")
             relative = element.get("relativeToVRT") == "1"
-            if any(":" in part for part in name.parts[name.is_absolute() :]) or not (relative or name.is_absolute()):
+            if any(":" in part for part in name.parts[name.is_absolute() :]) or not (
+                relative or name.is_absolute()
+            ):
                 raise _leads_outside(path)
             sources.append(path.resolve().parent / name)
     return sources

@@ -73,7 +73,8 @@ def find_role(bands: Sequence[Band], role: str) -> int | None:
 def match_bands(before: Sequence[Band], after: Sequence[Band]) -> list[tuple[int, int]]:
     """Positions of the bands that correspond: by role where roles disagree, else in order."""
     same_roles = len(before) == len(after) and all(
-        None in (one.role, other.role) or one.role == other.role for one, other in zip(before, after, strict=True)
+        None in (one.role, other.role) or one.role == other.role
+        for one, other in zip(before, after, strict=True)
     )
     if same_roles:
         return [(position, position) for position in range(len(before))]

@@ -72,8 +72,12 @@ class CachedBlocks:
                 first_col, last_col = np.searchsorted(cols, [left, left + self._block])
                 stride = window.step // step
                 level = self._level(top, left, step)
-                part = level[(rows[first_row] - top) // step :: stride, (cols[first_col] - left) // step :: stride]
-                values[first_row:last_row, first_col:last_col] = part[: last_row - first_row, : last_col - first_col]
+                part = level[
+                    (rows[first_row] - top) // step :: stride, (cols[first_col] - left) // step :: stride
+                ]
+                values[first_row:last_row, first_col:last_col] = part[
+                    : last_row - first_row, : last_col - first_col
+                ]
         return values
 
     def _level(self, top: int, left: int, step: int) -> Array:

@@ -80,7 +80,9 @@ def describe_extent(name: str, grid: GeoBox) -> str:
 def _north_up(grid: GeoBox) -> GeoBox:
     transform = grid.transform
     if is_rotated(grid):
-        return GeoBox.from_bbox(grid.boundingbox, resolution=math.sqrt(abs(transform.determinant)), tight=True)
+        return GeoBox.from_bbox(
+            grid.boundingbox, resolution=math.sqrt(abs(transform.determinant)), tight=True
+        )
     if transform.e > 0:
         flip = Affine.translation(0, grid.height) @ Affine.scale(1, -1)
         return GeoBox(grid.shape, transform @ flip, grid.crs)
@@ -114,4 +116,6 @@ def common_grid(grids: Mapping[str, GeoBox]) -> GeoBox:
             crs = base.crs or next((grid.crs for grid in grids.values() if grid.crs is not None), None)
             return GeoBox((bottom - top, right - left), base.transform @ Affine.translation(left, top), crs)
     extents = "; ".join(describe_extent(name, grid) for name, grid in grids.items())
-    raise InputError(f"The images do not overlap: {extents}. Choose images of one place, or correct their CRS.")
+    raise InputError(
+        f"The images do not overlap: {extents}. Choose images of one place, or correct their CRS."
+    )

@@ -81,4 +81,6 @@ class GroundAreas:
     def read(self, window: Window) -> Array:
         """Hectares of each pixel in the window."""
         rows, cols = (np.arange(part.start, part.stop, part.step) for part in window.slices)
-        return _interpolate(self.rows, rows, np.ascontiguousarray(_interpolate(self.cols, cols, self.hectares.T).T))
+        return _interpolate(
+            self.rows, rows, np.ascontiguousarray(_interpolate(self.cols, cols, self.hectares.T).T)
+        )

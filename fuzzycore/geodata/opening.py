@@ -16,7 +16,9 @@ MAX_BANDS = 512
 _COLORS = ("red", "green", "blue")
 
 
-def open_scene(path: Path, nodata: float | None = None, *, use_nodata_tag: bool = True, codes: bool = False) -> Scene:
+def open_scene(
+    path: Path, nodata: float | None = None, *, use_nodata_tag: bool = True, codes: bool = False
+) -> Scene:
     """Open what GDAL reads, without reading its pixels.
 
     `nodata` is one more value that marks gaps. With `codes`, a paletted image gives its indexes rather
@@ -68,7 +70,10 @@ def _bands(dataset: DatasetReader, source: FileSource, codes: bool) -> list[Band
         table = dataset.colormap(1)
         palette = np.array([table[index] for index in range(len(table))], dtype=np.float32)
         palette[palette[:, 3] == 0] = np.nan
-        return [Band(source, 1, role, role, "uint8", lookup=palette[:, channel]) for channel, role in enumerate(_COLORS)]
+        return [
+            Band(source, 1, role, role, "uint8", lookup=palette[:, channel])
+            for channel, role in enumerate(_COLORS)
+        ]
     bands = []
     for position, index in enumerate(dataset.indexes):
         color, tags = dataset.colorinterp[position].name, dataset.tags(index)
@@ -81,9 +86,13 @@ def _bands(dataset: DatasetReader, source: FileSource, codes: bool) -> list[Band
     return bands
 
 
-def _notes(dataset: DatasetReader, bands: list[Band], nodata: float | None, use_nodata_tag: bool) -> list[str]:
+def _notes(
+    dataset: DatasetReader, bands: list[Band], nodata: float | None, use_nodata_tag: bool
+) -> list[str]:
     notes = []
-    values = {f"{value:g}" for value in (dataset.nodata if use_nodata_tag else None, nodata) if value is not None}
+    values = {
+        f"{value:g}" for value in (dataset.nodata if use_nodata_tag else None, nodata) if value is not None
+    }
     if values:
         notes.append(f"pixels of value {' or '.join(sorted(values))} are left out as no data")
     if MaskFlags.per_dataset in dataset.mask_flag_enums[0]:

@@ -45,7 +45,9 @@ def configure_gdal() -> None:
     os.environ.setdefault("GDAL_PNG_WHOLE_IMAGE_OPTIM", "NO")
 
 
-def open_quietly(name: str | Path, mode: str = "r", drivers: Sequence[str] | None = None, **profile: Any) -> Any:
+def open_quietly(
+    name: str | Path, mode: str = "r", drivers: Sequence[str] | None = None, **profile: Any
+) -> Any:
     """Open a dataset without rasterio's warning for images that have no georeferencing."""
     configure_gdal()
     with _open_lock, warnings.catch_warnings():
@@ -108,7 +110,13 @@ class FileSource:
         self._check_complete()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _reopen, (self._dataset.name, self._dataset.driver, self._label, self._nodata, self._use_nodata_tag)
+        return _reopen, (
+            self._dataset.name,
+            self._dataset.driver,
+            self._label,
+            self._nodata,
+            self._use_nodata_tag,
+        )
 
     def _check_complete(self) -> None:
         dataset = self._dataset
@@ -122,7 +130,9 @@ class FileSource:
         self.read([dataset.count], Window(dataset.height - 1, dataset.width - 1, 1, 1))
 
     def _damaged(self) -> InputError:
-        return InputError(f'"{self._label}" is truncated or damaged: part of it cannot be read. Copy it again.')
+        return InputError(
+            f'"{self._label}" is truncated or damaged: part of it cannot be read. Copy it again.'
+        )
 
     def read(self, indexes: Sequence[int], window: Window) -> Array:
         request = {
@@ -136,7 +146,9 @@ class FileSource:
                 flags = [dataset.mask_flag_enums[index - 1] for index in indexes]
                 tags = [dataset.nodatavals[index - 1] if self._use_nodata_tag else None for index in indexes]
                 raw = dataset.read(**request)
-                has_mask = any(MaskFlags.all_valid not in flag and MaskFlags.nodata not in flag for flag in flags)
+                has_mask = any(
+                    MaskFlags.all_valid not in flag and MaskFlags.nodata not in flag for flag in flags
+                )
                 masks = dataset.read_masks(**request) if has_mask else None
         except RasterioError as error:
             raise self._damaged() from error

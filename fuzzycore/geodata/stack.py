@@ -46,7 +46,9 @@ class Stack:
             name: scene.on_grid(grid, None if is_placed(scene.grid) else positions[name])
             for name, scene in originals.items()
         }
-        return cls(grid, dict(originals), scenes, GroundAreas.from_grid(grid, pixel_size), metres, tuple(notes))
+        return cls(
+            grid, dict(originals), scenes, GroundAreas.from_grid(grid, pixel_size), metres, tuple(notes)
+        )
 
 
 def position_of(scene: Scene, others: Mapping[str, Scene]) -> GeoBox:

@@ -88,7 +88,9 @@ def write_layers(layers: Sequence[Layer], directory: Path, progress: Progress = 
     files = []
     for layer in layers:
         categories = layer.legend.entries if isinstance(layer.legend, Categories) else ()
-        files.append(GeoTiff(directory / f"{layer.name}.tif", layer.dtype, layer.nodata, [layer.title], categories))
+        files.append(
+            GeoTiff(directory / f"{layer.name}.tif", layer.dtype, layer.nodata, [layer.title], categories)
+        )
     write_geotiffs(files, layers[0].grid, partial(_read_all, layers), progress)
 
 
@@ -120,7 +122,9 @@ def _create(file: GeoTiff, grid: GeoBox) -> Any:
     dataset.update_tags(**file.tags)
     if file.categories:
         colors = to_rgb([entry.color for entry in file.categories]).tolist()
-        dataset.write_colormap(1, {entry.code: (*rgb, 255) for entry, rgb in zip(file.categories, colors, strict=True)})
+        dataset.write_colormap(
+            1, {entry.code: (*rgb, 255) for entry, rgb in zip(file.categories, colors, strict=True)}
+        )
         dataset.update_tags(1, **{f"CLASS_{entry.code}": entry.name for entry in file.categories})
     return dataset
 
@@ -133,7 +137,9 @@ def _check_written(path: Path) -> None:
         if len(levels) == 1 and max(dataset.shape) > 1:
             raise OSError
         for level, _ in levels:
-            with open_quietly(path, overview_level=level) if level is not None else open_quietly(path) as part:
+            with (
+                open_quietly(path, overview_level=level) if level is not None else open_quietly(path) as part
+            ):
                 for (row, col), _ in part.block_windows(1):
                     start, length = (
                         int(part.get_tag_item(f"BLOCK_{item}_{col}_{row}", "TIFF", bidx=1) or 0)
