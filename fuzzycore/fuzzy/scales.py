@@ -18,6 +18,11 @@ MAX_TERMS = 50
 _TOLERANCE = 1e-12
 
 
+def _exceeds(membership: Array, limit: float) -> Array:
+    # A Python float is rounded to the array's type, so a float32 0.4 does not exceed 0.4.
+    return membership > float(limit) + _TOLERANCE
+
+
 class Term(NamedTuple):
     """One step of a scale: memberships above `lower`, up to and including `upper`."""
 
@@ -72,6 +77,8 @@ class LinguisticScale:
         return [Term(*row) for row in rows]
 
     def with_palette(self, palette: str) -> "LinguisticScale":
+        if palette not in PALETTES:
+            raise InputError(f'There is no palette "{palette}". Choose one of {", ".join(PALETTES)}.')
         return replace(self, colors=spread(PALETTES[palette], len(self.names)))
 
     def classify(self, membership: ArrayLike) -> Array:
@@ -79,7 +86,7 @@ class LinguisticScale:
         membership = np.asarray(membership)
         rank = np.zeros(membership.shape, dtype=np.uint8)
         for limit in self.breaks:
-            rank += membership > limit + _TOLERANCE
+            rank += _exceeds(membership, limit)
         codes = len(self.names) - rank if self.codes_from_no_change else rank + 1
         return np.where(np.isnan(membership), np.uint8(NO_DATA), codes)
 
@@ -87,7 +94,7 @@ class LinguisticScale:
 def cut_membership(membership: ArrayLike, cut: float) -> Array:
     """1 where the membership of "no change" is at most `cut`, 0 above it, `NO_DATA` for NaN."""
     membership = np.asarray(membership)
-    return np.where(np.isnan(membership), np.uint8(NO_DATA), membership <= cut + _TOLERANCE)
+    return np.where(np.isnan(membership), np.uint8(NO_DATA), ~_exceeds(membership, cut))
 
 
 _TEN_TERMS = (
