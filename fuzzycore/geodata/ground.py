@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from affine import Affine
 from odc.geo.geobox import GeoBox
 from pyproj import Transformer
 
@@ -11,8 +12,14 @@ from fuzzycore.arrays import Array
 from fuzzycore.geodata.windows import Window
 
 SQUARE_METRES_PER_HECTARE = 10_000
-# Pixel area varies so smoothly that this many nodes a side keep the error below 0.01% on a world map.
-_NODES = 129
+# Pixel area varies so smoothly, and mostly with latitude, that these keep a world map within 0.05%.
+_NODE_ROWS, _NODE_COLS = 257, 65
+
+
+def apply_affine(transform: Affine, x: Array, y: Array) -> tuple[Array, Array]:
+    """Transform points. Without rotation, a row of x and a column of y stay a row and a column."""
+    a, b, c, d, e, f = transform[:6]
+    return (a * x + b * y if b else a * x) + c, (d * x + e * y if d else e * y) + f
 
 
 def _on_ellipsoid(grid: GeoBox, cols: Array, rows: Array) -> Array:
@@ -20,7 +27,7 @@ def _on_ellipsoid(grid: GeoBox, cols: Array, rows: Array) -> Array:
     assert grid.crs is not None
     crs = grid.crs.proj
     geodetic, ellipsoid = crs.geodetic_crs, crs.ellipsoid
-    x, y = grid.transform @ (cols, rows)
+    x, y = apply_affine(grid.transform, cols, rows)
     if geodetic is None or ellipsoid is None:
         # A local engineering system is flat by definition.
         return np.stack([x, y, np.zeros_like(x)], axis=-1) * crs.axis_info[0].unit_conversion_factor
@@ -67,8 +74,8 @@ class GroundAreas:
             if pixel_size is None:
                 return None
             return cls(np.zeros(1), np.zeros(1), np.full((1, 1), pixel_size**2 / SQUARE_METRES_PER_HECTARE))
-        rows = np.linspace(0, grid.height - 1, min(grid.height, _NODES))
-        cols = np.linspace(0, grid.width - 1, min(grid.width, _NODES))
+        rows = np.linspace(0, grid.height - 1, min(grid.height, _NODE_ROWS))
+        cols = np.linspace(0, grid.width - 1, min(grid.width, _NODE_COLS))
         col, row = np.meshgrid(cols, rows)
         top_left, top_right, bottom_left, bottom_right = _on_ellipsoid(
             grid, np.stack([col, col + 1, col, col + 1]), np.stack([row, row, row + 1, row + 1])

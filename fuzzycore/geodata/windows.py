@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from dask.base import compute
@@ -21,13 +21,18 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Window:
-    """A rectangle of a grid's pixels, of which every `step`-th row and column is wanted."""
+    """A rectangle of a grid's pixels, of which every `step`-th row and column is wanted.
+
+    A `rough` window is only to be looked at. It may be read from a file's own overviews, which is
+    faster, but gives neighbouring or averaged pixels instead of exactly those.
+    """
 
     row: int
     col: int
     height: int
     width: int
     step: int = 1
+    rough: bool = False
 
     @classmethod
     def whole(cls, grid: GeoBox, step: int = 1) -> "Window":
@@ -46,11 +51,12 @@ class Window:
         )
 
     def grown(self, margin: int, grid: GeoBox) -> "Window":
-        """This window with a margin all round, as far as the grid reaches."""
-        row, col = max(self.row - margin, 0), max(self.col - margin, 0)
+        """This window with a margin all round, as far as the grid reaches, that still holds its pixels."""
+        steps = -(-margin // self.step)
+        row, col = (start - min(steps, start // self.step) * self.step for start in (self.row, self.col))
         bottom = min(self.row + self.height + margin, grid.height)
         right = min(self.col + self.width + margin, grid.width)
-        return Window(row, col, bottom - row, right - col, self.step)
+        return replace(self, row=row, col=col, height=bottom - row, width=right - col)
 
     def within(self, outer: "Window") -> tuple[slice, slice]:
         """Where this window lies in an array read for `outer`, whose step divides this one's."""
@@ -81,9 +87,10 @@ def map_blocks(
 
     Only one batch is computed ahead of the consumer, which bounds memory whatever the scene's size.
     """
-    if len(windows) == 1:
+    if len(windows) <= 1:
         progress(task, 0.0)
-        yield windows[0], function(windows[0])
+        for window in windows:
+            yield window, function(window)
         progress(task, 1.0)
         return
 
