@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import numpy as np
-from rasterio.enums import ColorInterp, MaskFlags
+from rasterio.enums import ColorInterp
 from rasterio.io import DatasetReader
 
 from fuzzycore.errors import InputError
@@ -27,9 +27,11 @@ def open_scene(
     dataset = open_dataset(path)
     parts = [dataset] if dataset.count else _variables(dataset, path)
     bands: list[Band] = []
+    sources = []
     for part in parts:
         _check_supported(part, path)
-        bands += _bands(part, FileSource(part, path.name, nodata, use_nodata_tag), codes)
+        sources.append(FileSource(part, path.name, nodata, use_nodata_tag, codes))
+        bands += _bands(part, sources[-1], codes)
     files = tuple(file_state(name) for name in sorted({str(path), *dataset.files}))
     tags = {key.lower(): value for key, value in {**dataset.tags(), **dataset.tags(ns="ENVI")}.items()}
     return Scene(
@@ -40,7 +42,7 @@ def open_scene(
         files=files,
         sensor=tags.get("sensor_type") or tags.get("sensor"),
         acquired=tags.get("acquisition_time") or tags.get("acquisition_date"),
-        notes=tuple(_notes(parts[0], bands, nodata, use_nodata_tag)),
+        notes=tuple(_notes(parts[0], sources[0], bands, nodata, use_nodata_tag)),
     )
 
 
@@ -69,7 +71,8 @@ def _bands(dataset: DatasetReader, source: FileSource, codes: bool) -> list[Band
     if dataset.colorinterp[0] == ColorInterp.palette and not codes:
         table = dataset.colormap(1)
         palette = np.array([table[index] for index in range(len(table))], dtype=np.float32)
-        palette[palette[:, 3] == 0] = np.nan
+        # GDAL also shows the no-data entry as transparent, but whether that counts is for the source to say.
+        palette[(palette[:, 3] == 0) & (np.arange(len(palette)) != dataset.nodata)] = np.nan
         return [
             Band(source, 1, role, role, "uint8", lookup=palette[:, channel])
             for channel, role in enumerate(_COLORS)
@@ -77,7 +80,7 @@ def _bands(dataset: DatasetReader, source: FileSource, codes: bool) -> list[Band
     bands = []
     for position, index in enumerate(dataset.indexes):
         color, tags = dataset.colorinterp[position].name, dataset.tags(index)
-        if color == "alpha" and dataset.count > 1:
+        if index == source.alpha:
             continue
         name = dataset.descriptions[position] or tags.get("NETCDF_VARNAME") or ""
         role = guess_role(name, tags.get("wavelength")) or (guess_role(color) if not name else None)
@@ -87,7 +90,7 @@ def _bands(dataset: DatasetReader, source: FileSource, codes: bool) -> list[Band
 
 
 def _notes(
-    dataset: DatasetReader, bands: list[Band], nodata: float | None, use_nodata_tag: bool
+    dataset: DatasetReader, source: FileSource, bands: list[Band], nodata: float | None, use_nodata_tag: bool
 ) -> list[str]:
     notes = []
     values = {
@@ -95,8 +98,10 @@ def _notes(
     }
     if values:
         notes.append(f"pixels of value {' or '.join(sorted(values))} are left out as no data")
-    if MaskFlags.per_dataset in dataset.mask_flag_enums[0]:
+    if source.has_mask:
         notes.append("masked or transparent pixels are left out as no data")
+    if source.alpha is None and ColorInterp.alpha in dataset.colorinterp[1:]:
+        notes.append("the band marked as transparency varies like an image, and is read as one")
     if any((band.scale, band.offset) != (1.0, 0.0) for band in bands):
         notes.append("values are rescaled by the file's own scale and offset")
     if dataset.crs is None and len(dataset.gcps[0]) >= 3:

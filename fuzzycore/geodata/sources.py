@@ -1,10 +1,11 @@
 """Where pixels come from: a file that GDAL reads, or an array."""
 
+import contextlib
 import os
 import threading
 import warnings
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -12,7 +13,7 @@ import numpy as np
 import rasterio
 import rasterio.env
 from odc.geo.geobox import GeoBox
-from rasterio.enums import MaskFlags
+from rasterio.enums import ColorInterp, MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 from rasterio.transform import from_gcps
@@ -24,6 +25,14 @@ from fuzzycore.geodata.windows import Window
 # Holds a row of blocks of two striped full scenes. GDAL's own default is a share of all memory.
 _GDAL_CACHE_BYTES = 256 * 2**20
 _SIDECARS = {".hdr", ".aux", ".xml", ".ovr", ".msk", ".prj", ".tfw", ".pgw", ".jgw", ".wld"}
+#: Formats that keep their pixels in the file itself. Many others can name any path or address.
+SELF_CONTAINED_DRIVERS = (
+    "GTiff", "ENVI", "EHdr", "HFA", "netCDF", "JP2OpenJPEG", "PNG", "JPEG", "BMP", "GIF", "WEBP", "PNM",
+    "AAIGrid", "RST", "SAGA", "GRIB",
+)  # fmt: skip
+_ALPHA_SAMPLE = 256
+# Up to this step it is faster to read whole strips of rows and thin them than to read row by row.
+_STRIP_STEP, _STRIP_ROWS = 4, 64
 _open_lock = threading.Lock()
 
 
@@ -63,6 +72,10 @@ def open_dataset(path: Path, drivers: Sequence[str] | None = None) -> DatasetRea
     if not path.exists():
         raise InputError(f'There is no file "{path}". Check the path and its spelling.')
     try:
+        if drivers is None:
+            # A file that two formats claim must open as the one that a server checked it as.
+            with contextlib.suppress(RasterioError):
+                return open_quietly(path, drivers=("VRT", *SELF_CONTAINED_DRIVERS))
         return open_quietly(path, drivers=drivers)
     except (RasterioError, UnicodeError) as error:
         if path.is_dir():
@@ -93,41 +106,81 @@ def _grid_of(dataset: DatasetReader) -> GeoBox:
     return GeoBox(dataset.shape, dataset.transform, dataset.crs.to_wkt() if located else None)
 
 
+def _check_grid(grid: GeoBox, label: str) -> None:
+    if grid.transform.is_degenerate or not np.isfinite(grid.transform[:6]).all():
+        raise InputError(f'"{label}" has pixels of size 0, or of no known size. Correct its georeferencing.')
+    _, latitude = grid.transform @ (grid.width / 2, grid.height / 2)
+    if grid.crs is not None and grid.crs.geographic and abs(latitude) > 100:  # The pole, in grads.
+        raise InputError(
+            f'"{label}" claims to be in degrees, but lies at latitude {latitude:.8g}. Correct its CRS.'
+        )
+
+
 class FileSource:
-    """An open dataset. Threads take turns on its handle, so that they share its decoded tiles."""
+    """An open dataset. Threads take turns on its handle, so that they share its decoded tiles.
+
+    With `codes` the file's overviews are never read, because they may hold the mean of two classes.
+    """
 
     def __init__(
-        self, dataset: DatasetReader, label: str, nodata: float | None = None, use_nodata_tag: bool = True
+        self,
+        dataset: DatasetReader,
+        label: str,
+        nodata: float | None = None,
+        use_nodata_tag: bool = True,
+        codes: bool = False,
     ) -> None:
-        if dataset.transform.is_degenerate:
-            raise InputError(f'"{label}" has pixels of size 0. Correct its georeferencing.')
         self.grid = _grid_of(dataset)
+        _check_grid(self.grid, label)
         self._dataset = dataset
+        self._settings = (label, nodata, use_nodata_tag, codes)
         self._label = label
-        self._nodata = nodata
-        self._use_nodata_tag = use_nodata_tag
         self._lock = threading.Lock()
+        self._dtypes = dataset.dtypes
+        self._nodata = [(tag if use_nodata_tag else None, nodata) for tag in dataset.nodatavals]
+        self._use_overviews = not codes and bool(dataset.overviews(1))
+        # GDAL's masks ignore an alpha band beside a no-data tag, or in other than 2 or 4 bands.
+        explained = {MaskFlags.all_valid, MaskFlags.alpha}
+        self._masked = [
+            flags != [MaskFlags.nodata] and explained.isdisjoint(flags) for flags in dataset.mask_flag_enums
+        ]
+        #: The band that marks transparent pixels, if there is one.
+        self.alpha: int | None = None
         self._check_complete()
+        self.alpha = self._find_alpha()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _reopen, (
-            self._dataset.name,
-            self._dataset.driver,
-            self._label,
-            self._nodata,
-            self._use_nodata_tag,
-        )
+        return _reopen, (self._dataset.name, self._dataset.driver, *self._settings)
+
+    @property
+    def has_mask(self) -> bool:
+        return self.alpha is not None or any(self._masked)
 
     def _check_complete(self) -> None:
         dataset = self._dataset
         if dataset.driver == "ENVI":
             # GDAL fills what a short ENVI file lacks with zeros.
             header = dataset.tags(ns="ENVI")
-            pixels = dataset.count * dataset.height * dataset.width
-            needed = pixels * np.dtype(dataset.dtypes[0]).itemsize
+            offset = header.get("header_offset", "")
+            needed = dataset.count * dataset.height * dataset.width * np.dtype(dataset.dtypes[0]).itemsize
+            needed += int(offset) if offset.isdecimal() else 0
             if header.get("file_compression", "0") == "0" and Path(dataset.name).stat().st_size < needed:
                 raise self._damaged()
-        self.read([dataset.count], Window(dataset.height - 1, dataset.width - 1, 1, 1))
+        # Some formats, such as BMP, store the top row last.
+        for row in (0, dataset.height - 1):
+            self.read([dataset.count], Window(row, dataset.width - 1, 1, 1))
+
+    def _find_alpha(self) -> int | None:
+        dataset = self._dataset
+        if ColorInterp.alpha not in dataset.colorinterp[1:]:
+            return None
+        index = dataset.colorinterp.index(ColorInterp.alpha, 1) + 1
+        height, width = (min(side, _ALPHA_SAMPLE) for side in dataset.shape)
+        middle = Window((dataset.height - height) // 2, (dataset.width - width) // 2, height, width)
+        sample = self.read([index], middle)
+        _, counts = np.unique(sample[sample > 0], return_counts=True)
+        # GDAL calls the fourth of four byte bands alpha unless told otherwise, even if it is infrared.
+        return index if 2 * counts.max(initial=0) >= counts.sum() else None
 
     def _damaged(self) -> InputError:
         return InputError(
@@ -135,31 +188,38 @@ class FileSource:
         )
 
     def read(self, indexes: Sequence[int], window: Window) -> Array:
-        request = {
-            "indexes": list(indexes),
-            "window": ((window.row, window.row + window.height), (window.col, window.col + window.width)),
-            "out_shape": (len(indexes), *window.shape),
-        }
+        if len({self._dtypes[index - 1] for index in indexes}) > 1:
+            return np.concatenate([self.read([index], window) for index in indexes])
+        masks = []
         try:
             with self._lock, rasterio.Env():
-                dataset = self._dataset
-                flags = [dataset.mask_flag_enums[index - 1] for index in indexes]
-                tags = [dataset.nodatavals[index - 1] if self._use_nodata_tag else None for index in indexes]
-                raw = dataset.read(**request)
-                has_mask = any(
-                    MaskFlags.all_valid not in flag and MaskFlags.nodata not in flag for flag in flags
-                )
-                masks = dataset.read_masks(**request) if has_mask else None
+                raw = self._pick(partial(self._dataset.read, list(indexes)), window)
+                if any(self._masked[index - 1] for index in indexes):
+                    masks.append(self._pick(partial(self._dataset.read_masks, list(indexes)), window))
+                if self.alpha is not None:
+                    masks.append(self._pick(partial(self._dataset.read, [self.alpha]), window))
         except RasterioError as error:
             raise self._damaged() from error
-        values = to_float(raw, [(tag, self._nodata) for tag in tags])
-        if masks is not None:
-            values[masks == 0] = np.nan
+        values = to_float(raw, [self._nodata[index - 1] for index in indexes])
+        for mask in masks:
+            np.copyto(values, np.nan, where=mask == 0)
         return values
 
+    def _pick(self, read: Callable[..., Array], window: Window) -> Array:
+        bottom, cols, step = window.row + window.height, (window.col, window.col + window.width), window.step
+        if step == 1 or (window.rough and self._use_overviews):
+            return read(window=((window.row, bottom), cols), out_shape=window.shape)
+        # GDAL's own thinning would take other pixels than every other source does.
+        stride, rows = (_STRIP_ROWS * step,) * 2 if step <= _STRIP_STEP else (step, 1)
+        strips = [
+            read(window=((top, min(top + rows, bottom)), cols))[:, ::step, ::step].copy()
+            for top in range(window.row, bottom, stride)
+        ]
+        return np.concatenate(strips, axis=1)
 
-def _reopen(name: str, driver: str, label: str, nodata: float | None, use_nodata_tag: bool) -> FileSource:
-    return FileSource(open_quietly(name, drivers=[driver]), label, nodata, use_nodata_tag)
+
+def _reopen(name: str, driver: str, *settings: Any) -> FileSource:
+    return FileSource(open_quietly(name, drivers=[driver]), *settings)
 
 
 class ArraySource:
