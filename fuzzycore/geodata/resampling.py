@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from odc.geo.geobox import GeoBox
-from rasterio.warp import Resampling, reproject
 
 from fuzzycore.arrays import Array
-from fuzzycore.geodata.grid import outline, pixel_offset, window_grid
+from fuzzycore.geodata.grid import TIE, PixelMapping, pixel_offset
 from fuzzycore.geodata.sources import Source
 from fuzzycore.geodata.windows import BLOCK, Window
 
-# GDAL wants a CRS even where both grids share unknown coordinates.
-_ANY_CRS = "EPSG:3857"
 _MAX_SOURCE_PIXELS = 4 * BLOCK**2
+# Between two CRSs, positions are interpolated within cells of this many pixels, unless that is off by
+# more than this share of a pixel. GDAL's warper does the like, but its cells move with the window.
+_CELL = 32
+_MAX_ERROR = 0.005
 
 
 class Aligned:
@@ -28,48 +30,82 @@ class Aligned:
         self._source = source
         self._position = source.grid if position is None else position
         self._offset = pixel_offset(grid, self._position)
+        self._mapping = PixelMapping(grid, self._position)
 
     def read(self, indexes: Sequence[int], window: Window) -> Array:
         if self._offset is not None:
             row, col = window.row + self._offset[0], window.col + self._offset[1]
             height, width = self._position.shape
             if 0 <= row <= height - window.height and 0 <= col <= width - window.width:
-                return self._source.read(indexes, Window(row, col, window.height, window.width, window.step))
-        return self._warp(indexes, window)
+                return self._source.read(indexes, replace(window, row=row, col=col))
+        rows, cols = (np.arange(part.start, part.stop, part.step) for part in window.slices)
+        x, y = _locate(self._mapping, rows, cols)
+        return self._gather(indexes, np.floor(y + TIE), np.floor(x + TIE), window.rough and window.step > 1)
 
-    def _warp(self, indexes: Sequence[int], window: Window) -> Array:
-        target = window_grid(self.grid, window)
-        values = np.full((len(indexes), *window.shape), np.nan, dtype=np.float32)
-        needed = self._source_window(target, thinned=window.step > 1)
-        if needed is None:
-            return values
-        if math.prod(needed.shape) > _MAX_SOURCE_PIXELS and window.height > 1 and window.step == 1:
+    def _gather(self, indexes: Sequence[int], rows: Array, cols: Array, rough: bool) -> Array:
+        """The source's pixels at `rows` and `cols`, which broadcast to two dimensions."""
+        height, width = self._position.shape
+        inside = (rows >= 0) & (rows < height) & (cols >= 0) & (cols < width)
+        if not inside.any():
+            return np.full((len(indexes), *inside.shape), np.nan, dtype=np.float32)
+        (top, down), (left, across) = _from_first(rows, inside), _from_first(cols, inside)
+        extent = int(down.max()) + 1, int(across.max()) + 1
+        step = max(math.isqrt(math.prod(extent) // inside.size) if rough else _common_step(down, across), 1)
+        needed = Window(top, left, *extent, step, rough)
+        if math.prod(needed.shape) > _MAX_SOURCE_PIXELS:
             # A much finer source would not fit in memory at once.
-            half = window.height // 2
-            top = Window(window.row, window.col, half, window.width)
-            bottom = Window(window.row + half, window.col, window.height - half, window.width)
-            return np.concatenate([self._warp(indexes, top), self._warp(indexes, bottom)], axis=1)
-        known = self._position.crs is not None and target.crs is not None
-        reproject(
-            self._source.read(indexes, needed),
-            values,
-            src_transform=window_grid(self._position, needed).transform,
-            src_crs=str(self._position.crs) if known else _ANY_CRS,
-            dst_transform=target.transform,
-            dst_crs=str(target.crs) if known else _ANY_CRS,
-            resampling=Resampling.nearest,
-            init_dest_nodata=False,
-        )
+            axis = int(np.argmax(inside.shape))
+            halves = (
+                np.array_split(each, 2, axis) if each.shape[axis] > 1 else [each] * 2 for each in (rows, cols)
+            )
+            parts = [self._gather(indexes, y, x, rough) for y, x in zip(*halves, strict=True)]
+            return np.concatenate(parts, axis=axis + 1)
+        pixels = self._source.read(indexes, needed).reshape(len(indexes), -1)
+        values = pixels.take(down // step * needed.shape[1] + across // step, axis=1)
+        values[:, ~inside] = np.nan
         return values
 
-    def _source_window(self, target: GeoBox, thinned: bool) -> Window | None:
-        points = outline(target, self._position)
-        if not len(points):
-            return None
-        size = (self._position.width, self._position.height)
-        left, top = np.clip(np.floor(points.min(axis=0)) - 2, 0, size).astype(int).tolist()
-        right, bottom = np.clip(np.ceil(points.max(axis=0)) + 2, 0, size).astype(int).tolist()
-        if right <= left or bottom <= top:
-            return None
-        ratio = min(np.ptp(points, axis=0) / (target.width, target.height))
-        return Window(top, left, bottom - top, right - left, max(int(ratio), 1) if thinned else 1)
+
+def _from_first(places: Array, inside: Array) -> tuple[int, Array]:
+    """The least of the places that are inside, and how far each lies from it; 0 for those outside."""
+    used = inside.any(axis=tuple(np.flatnonzero(np.equal(places.shape, 1))), keepdims=True)
+    first = places[used].min()
+    return int(first), np.where(used, places - first, 0).astype(np.intp)
+
+
+def _common_step(down: Array, across: Array) -> int:
+    """The widest step that meets every offset, so that 10 m pixels are read at every third for 30 m."""
+    step = 0
+    # The first row and column usually show that there is none, at little cost.
+    for offsets in (np.diff(across[0]), np.diff(down[:, 0]), down, across):
+        step = math.gcd(step, int(np.gcd.reduce(offsets, axis=None)))
+        if step == 1:
+            break
+    return step
+
+
+def _locate(mapping: PixelMapping, rows: Array, cols: Array) -> tuple[Array, Array]:
+    """Where the centres of pixels lie. The answer for one never depends on which others are asked for."""
+    if mapping.is_affine:
+        return mapping(cols[np.newaxis] + 0.5, rows[:, np.newaxis] + 0.5)
+    tops, cell_row = np.unique(rows // _CELL * _CELL, return_inverse=True)
+    lefts, cell_col = np.unique(cols // _CELL * _CELL, return_inverse=True)
+    node_rows, node_cols = np.union1d(tops, tops + _CELL), np.union1d(lefts, lefts + _CELL)
+    nodes = np.stack(mapping(*np.meshgrid(node_cols + 0.5, node_rows + 0.5)))
+
+    def interpolate(rows: Array, cols: Array) -> Array:
+        left = np.searchsorted(node_cols, cols // _CELL * _CELL)
+        top = np.searchsorted(node_rows, rows // _CELL * _CELL)
+        lines = nodes[..., left] + np.diff(nodes, axis=2)[..., left] * (cols % _CELL / _CELL)
+        return lines[:, top] + np.diff(lines, axis=1)[:, top] * (rows % _CELL / _CELL)[:, np.newaxis]
+
+    # A conformal map bends equally and oppositely along the two axes, which cancels at a cell's centre.
+    close = np.ones((len(tops), len(lefts)), dtype=bool)
+    for probe_rows, probe_cols in ((tops + _CELL // 2, lefts), (tops, lefts + _CELL // 2)):
+        exact = np.stack(mapping(*np.meshgrid(probe_cols + 0.5, probe_rows + 0.5)))
+        close &= (np.abs(exact - interpolate(probe_rows, probe_cols)) <= _MAX_ERROR).all(axis=0)
+    x, y = interpolate(rows, cols)
+    row, col = np.nonzero(~close[np.ix_(cell_row, cell_col)] | np.isnan(x))
+    if len(row):
+        x[row, col], y[row, col] = mapping(cols[col] + 0.5, rows[row] + 0.5)
+    return x, y

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from odc.geo.geobox import GeoBox
 
 from fuzzycore.errors import InputError
-from fuzzycore.geodata.grid import common_grid, crs_name, is_placed, is_rotated, pixel_offset
+from fuzzycore.geodata.grid import common_grid, crs_name, is_mirrored, is_placed, is_rotated, pixel_offset
 from fuzzycore.geodata.ground import GroundAreas, pixel_sides
 from fuzzycore.geodata.scene import Scene
 
@@ -61,8 +61,9 @@ def position_of(scene: Scene, others: Mapping[str, Scene]) -> GeoBox:
             return other.grid
     other = candidates[0]
     raise InputError(
-        f'"{scene.label}" has no georeferencing and is {scene.grid.width} × {scene.grid.height} pixels, but '
-        f'"{other.label}" is {other.grid.width} × {other.grid.height}, so they cannot be laid over each other. '
+        f'"{scene.label}" has no georeferencing and is {scene.grid.width} × {scene.grid.height} pixels, '
+        f'but "{other.label}" is {other.grid.width} × {other.grid.height}, '
+        "so they cannot be laid over each other. "
         "Georeference both, or crop them to the same pixels."
     )
 
@@ -77,7 +78,7 @@ def _alignment_notes(own: GeoBox, position: GeoBox, grid: GeoBox) -> list[str]:
     if pixel_offset(grid, position) is None:
         if position.crs is not None and position.crs != grid.crs:
             how = f"reprojected from {crs_name(position)} to {crs_name(grid)}"
-        elif is_rotated(position) or position.transform.e > 0:
+        elif is_rotated(position) or is_mirrored(position):
             how = "turned north-up"
         elif abs(position.transform.a / grid.transform.a - 1) > 1e-3:
             how = f"resampled from a pixel size of {position.transform.a:g} to {grid.transform.a:g}"
