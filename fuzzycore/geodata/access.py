@@ -6,13 +6,8 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from fuzzycore.errors import InputError
-from fuzzycore.geodata.sources import open_dataset
+from fuzzycore.geodata.sources import SELF_CONTAINED_DRIVERS, open_dataset
 
-# Formats that keep their pixels in the file itself. Many others can name any path or address.
-_DRIVERS = (
-    "GTiff", "ENVI", "EHdr", "HFA", "netCDF", "JP2OpenJPEG", "PNG", "JPEG", "BMP", "GIF", "WEBP", "PNM",
-    "AAIGrid", "RST", "SAGA", "GRIB",
-)  # fmt: skip
 _VRT_ELEMENTS = frozenset({
     "vrtdataset", "srs", "geotransform", "metadata", "mdi", "vrtrasterband", "maskband", "description",
     "colorinterp", "colortable", "entry", "nodatavalue", "hidenodatavalue", "offset", "scale", "unittype",
@@ -56,12 +51,12 @@ class AllowedFolders:
                 raise InputError(
                     f'"{path.name}" is a VRT, which only points at other files. Upload a GeoTIFF.'
                 )
-            for source in _vrt_sources(path):
+            for source in dict.fromkeys(_vrt_sources(path)):
                 if not self.contains(source):
                     raise _leads_outside(path)
                 self.check(source, depth + 1)
         self._check_sidecars(path, depth)
-        with open_dataset(path, ["VRT"] if _is_vrt(path) else _DRIVERS) as dataset:
+        with open_dataset(path, ["VRT"] if _is_vrt(path) else SELF_CONTAINED_DRIVERS) as dataset:
             if dataset.tags(ns="OVERVIEWS") or not all(self.contains(Path(name)) for name in dataset.files):
                 raise _leads_outside(path)
 
@@ -72,6 +67,7 @@ class AllowedFolders:
             for name in os.listdir(path.parent):  # noqa: PTH208
                 if name.lower() in names:
                     self.check(path.parent / name, depth + 1)
+                    open_dataset(path.parent / name, ["GTiff"]).close()
 
 
 def _leads_outside(path: Path) -> InputError:
