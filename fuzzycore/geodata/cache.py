@@ -1,11 +1,14 @@
 """A bounded disk cache that holds costly layers block by block, each with its overviews."""
 
 import contextlib
+import math
 import os
 import shutil
+import threading
 import uuid
 import weakref
 import zlib
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +17,12 @@ from platformdirs import user_cache_path
 
 from fuzzycore.arrays import Array
 from fuzzycore.geodata.layer import Reader
-from fuzzycore.geodata.windows import BLOCK, Window
+from fuzzycore.geodata.windows import BLOCK, Window, blocks
 
 LIMIT_BYTES = 8 * 2**30
 _STEPS = (1, 2, 4, 8, 16, 32)
 _CHECKSUM_BYTES = 4
+_reserving = threading.Lock()
 
 
 def cache_folder() -> Path:
@@ -26,7 +30,7 @@ def cache_folder() -> Path:
 
 
 def _make_room(root: Path, needed: int, limit: int) -> None:
-    """Remove the oldest layers, those left by killed processes first among them, until `needed` fits."""
+    """Remove the oldest layers, such as those left by killed processes, until `needed` fits."""
     entries = []
     for folder in root.glob("*-*"):
         with contextlib.suppress(OSError, ValueError):
@@ -51,15 +55,18 @@ class CachedBlocks:
         self._compute = compute
         self._height, self._width = grid.height, grid.width
         self._block = block
-        size = grid.height * grid.width * 4 * 4 // 3
-        root = cache_folder() / "layers"
+        self._size = sum(sum(_level_sizes(window)) for window in blocks(grid, block))
+        self._limit = limit
         # The name declares the final size, so that room is reserved before it is filled.
-        self.folder = root / f"{uuid.uuid4().hex}-{size}"
-        if size <= limit:
-            with contextlib.suppress(OSError):
-                _make_room(root, size, limit)
-                self.folder.mkdir(mode=0o700, parents=True)
+        self.folder = cache_folder() / "layers" / f"{uuid.uuid4().hex}-{self._size}"
+        self._reserve()
         weakref.finalize(self, shutil.rmtree, self.folder, ignore_errors=True)
+
+    def _reserve(self) -> None:
+        with _reserving, contextlib.suppress(OSError):
+            if self._size <= self._limit and not self.folder.exists():
+                _make_room(self.folder.parent, self._size, self._limit)
+                self.folder.mkdir(mode=0o700, parents=True)
 
     def __call__(self, window: Window) -> Array:
         values = np.empty(window.shape, dtype=np.float32)
@@ -83,18 +90,23 @@ class CachedBlocks:
     def _level(self, top: int, left: int, step: int) -> Array:
         height, width = min(self._block, self._height - top), min(self._block, self._width - left)
         path = self.folder / f"{top}_{left}"
-        shapes = [Window(top, left, height, width, each).shape for each in _STEPS]
-        sizes = [rows * cols * 4 + _CHECKSUM_BYTES for rows, cols in shapes]
+        whole = Window(top, left, height, width)
+        sizes = _level_sizes(whole)
         level = _STEPS.index(step)
         with contextlib.suppress(OSError), path.open("rb") as file:
             file.seek(sum(sizes[:level]))
             stored = memoryview(file.read(sizes[level]))
             pixels = stored[_CHECKSUM_BYTES:]
             if len(stored) == sizes[level] and stored[:_CHECKSUM_BYTES] == _checksum(pixels):
-                return np.frombuffer(pixels, dtype=np.float32).reshape(shapes[level])
-        block = np.asarray(self._compute(Window(top, left, height, width)), dtype=np.float32)
+                return np.frombuffer(pixels, dtype=np.float32).reshape(replace(whole, step=step).shape)
+        block = np.asarray(self._compute(whole), dtype=np.float32)
+        self._reserve()
         _store(path, block)
         return block[::step, ::step]
+
+
+def _level_sizes(block: Window) -> list[int]:
+    return [math.prod(replace(block, step=step).shape) * 4 + _CHECKSUM_BYTES for step in _STEPS]
 
 
 def _checksum(pixels: bytes | memoryview) -> bytes:
