@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import rasterio
 from odc.geo.geobox import GeoBox
 from rasterio._err import CPLE_BaseError
 from rasterio.enums import Resampling
@@ -24,6 +25,7 @@ from fuzzycore.geodata.windows import BLOCK, THREADS, Window, blocks, map_blocks
 from fuzzycore.progress import Progress, silent
 
 _TILE = 256
+_DEFLATE_LEVEL = 1
 
 
 @contextlib.contextmanager
@@ -34,7 +36,14 @@ def staged(directory: Path) -> Iterator[Path]:
         directory.mkdir(parents=True, exist_ok=True)
         staging = Path(tempfile.mkdtemp(prefix=".partial-", dir=directory))
         yield staging
-        for file in sorted(staging.iterdir()):
+        files = sorted(staging.iterdir())
+        for file in files:
+            # Found only while moving, this would leave a mix of earlier and new files.
+            if (directory / file.name).is_dir():
+                raise InputError(
+                    f'Cannot write "{directory / file.name}": it is a folder. Rename or remove it.'
+                )
+        for file in files:
             # Statistics that a GIS kept for the earlier file would stretch the new one wrongly.
             (directory / f"{file.name}.aux.xml").unlink(missing_ok=True)
             file.replace(directory / file.name)
@@ -74,13 +83,19 @@ def write_geotiffs(
             place = tuple((part.start, part.stop) for part in window.slices)
             for dataset, array in zip(datasets, arrays, strict=True):
                 dataset.write(array.reshape(dataset.count, *window.shape), window=place)
-        factors = [2**level for level in range(1, step_to_fit(grid, _TILE).bit_length())] or [2]
-        for number, dataset in enumerate(datasets, start=1):
+    factors = [2**level for level in range(1, step_to_fit(grid, _TILE).bit_length())] or [2]
+    for number, file in enumerate(files, start=1):
+        # GDAL crashes the process if it adds overviews to a file that it could not finish.
+        _check_written(file.path)
+        with (
+            rasterio.Env(GDAL_NUM_THREADS=THREADS, ZLEVEL_OVERVIEW=_DEFLATE_LEVEL),
+            open_quietly(file.path, "r+") as dataset,
+        ):
             # Nearest neighbour never invents a class between two others.
             dataset.build_overviews(factors, Resampling.nearest)
-            progress("Adding overviews", number / len(datasets))
-    for file in files:
-        _check_written(file.path)
+        for level in range(len(factors)):
+            _check_written(file.path, overview_level=level)
+        progress("Adding overviews", number / len(files))
 
 
 def write_layers(layers: Sequence[Layer], directory: Path, progress: Progress = silent) -> None:
@@ -114,9 +129,11 @@ def _create(file: GeoTiff, grid: GeoBox) -> Any:
         blockxsize=_TILE,
         blockysize=_TILE,
         compress="deflate",
-        zlevel=1,
+        zlevel=_DEFLATE_LEVEL,
         bigtiff="if_safer",
         num_threads=THREADS,
+        # Otherwise the last of four byte bands would be marked as transparency.
+        alpha="unspecified",
     )
     dataset.descriptions = tuple(file.descriptions)
     dataset.update_tags(**file.tags)
@@ -129,21 +146,14 @@ def _create(file: GeoTiff, grid: GeoBox) -> Any:
     return dataset
 
 
-def _check_written(path: Path) -> None:
+def _check_written(path: Path, **options: Any) -> None:
     """GDAL only logs a write that fails while it flushes, so look for every tile in the file."""
     size = path.stat().st_size
-    with open_quietly(path) as dataset:
-        levels = [(None, 1), *enumerate(dataset.overviews(1))]
-        if len(levels) == 1 and max(dataset.shape) > 1:
-            raise OSError
-        for level, _ in levels:
-            with (
-                open_quietly(path, overview_level=level) if level is not None else open_quietly(path) as part
-            ):
-                for (row, col), _ in part.block_windows(1):
-                    start, length = (
-                        int(part.get_tag_item(f"BLOCK_{item}_{col}_{row}", "TIFF", bidx=1) or 0)
-                        for item in ("OFFSET", "SIZE")
-                    )
-                    if not length or start + length > size:
-                        raise OSError
+    with open_quietly(path, **options) as dataset:
+        for (row, col), _ in dataset.block_windows(1):
+            start, length = (
+                int(dataset.get_tag_item(f"BLOCK_{item}_{col}_{row}", "TIFF", bidx=1) or 0)
+                for item in ("OFFSET", "SIZE")
+            )
+            if not length or start + length > size:
+                raise OSError
