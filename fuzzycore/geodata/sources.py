@@ -138,7 +138,7 @@ class FileSource:
         self._lock = threading.Lock()
         self._dtypes = dataset.dtypes
         self._nodata = [(tag if use_nodata_tag else None, nodata) for tag in dataset.nodatavals]
-        self._use_overviews = not codes and bool(dataset.overviews(1))
+        self._codes = codes
         # GDAL's masks ignore an alpha band beside a no-data tag, or in other than 2 or 4 bands.
         explained = {MaskFlags.all_valid, MaskFlags.alpha}
         self._masked = [
@@ -207,7 +207,7 @@ class FileSource:
 
     def _pick(self, read: Callable[..., Array], window: Window) -> Array:
         bottom, cols, step = window.row + window.height, (window.col, window.col + window.width), window.step
-        if step == 1 or (window.rough and self._use_overviews):
+        if step == 1 or (window.rough and not self._codes):
             return read(window=((window.row, bottom), cols), out_shape=window.shape)
         # GDAL's own thinning would take other pixels than every other source does.
         stride, rows = (_STRIP_ROWS * step,) * 2 if step <= _STRIP_STEP else (step, 1)
