@@ -1,0 +1,1 @@
+"""The top floor: a project in, named layers and tables out."""

@@ -1,0 +1,216 @@
+"""Fuzzy thresholding of a change image: its layers, areas and summary."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fuzzycore.accuracy.matrix import ErrorMatrix
+from fuzzycore.analysis.change_image import ChangeImage
+from fuzzycore.analysis.validation import Validation
+from fuzzycore.analysis.wording import between, format_area, format_share
+from fuzzycore.arrays import Array
+from fuzzycore.fuzzy.membership import MembershipCurve
+from fuzzycore.fuzzy.palettes import PALETTES
+from fuzzycore.fuzzy.scales import LinguisticScale, cut_membership
+from fuzzycore.geodata.layer import Categories, Category, Layer, Ramp, Remembered, pointwise
+from fuzzycore.geodata.stack import Stack
+from fuzzycore.geodata.windows import THREADS
+from fuzzycore.project.detection import MethodName
+from fuzzycore.project.recipe import Project
+from fuzzycore.spectral.fits import FitErrors
+from fuzzycore.spectral.levels import to_level
+from fuzzycore.spectral.thresholds import Limits, sigma_limits
+
+#: The layers that `detect` writes unless told otherwise, where the index has them.
+LAYER_NAMES = ("change_image", "possibility", "linguistic", "change", "direction")
+_YES_OR_NO = Categories((Category(1, "Changed", "#c22f45"), Category(0, "Unchanged", "#f2efe6")))
+_METHODS = {
+    "sigma": "the n·σ threshold",
+    "manual": "the manual limits",
+    "otsu": "Otsu's threshold",
+    "kapur": "Kapur's threshold",
+    "liu": "Liu's threshold",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Detection:
+    """What a project's curve, scale and threshold make of its change image. Making one reads no pixel."""
+
+    project: Project
+    stack: Stack
+    image: ChangeImage
+    validation: Validation | None = None
+
+    def __post_init__(self) -> None:
+        # A curve that does not suit the image must fail now, not while it is drawn or written.
+        _ = self.curve
+
+    @cached_property
+    def curve(self) -> MembershipCurve:
+        membership = self.project.membership
+        if membership.curve is not None:
+            return membership.curve.build(self.image.signed)
+        return self.image.fitted_curve(membership.fit)
+
+    @cached_property
+    def scale(self) -> LinguisticScale:
+        return self.project.scale.build()
+
+    @property
+    def fit_errors(self) -> FitErrors:
+        return FitErrors.from_curve(self.curve, self.image.histogram)
+
+    def limits(self, method: MethodName) -> Limits:
+        """Where a method divides the change values. For "fuzzy", where the curve crosses the cut."""
+        threshold = self.project.threshold
+        if method == "fuzzy":
+            return Limits(*self.curve.crossings(threshold.cut))
+        if method == "manual":
+            return Limits(threshold.lower, threshold.upper)
+        if method == "sigma":
+            return sigma_limits(self.image.levels, threshold.sigmas, self.image.signed)
+        return self.image.searched_limits(method)
+
+    def decide(self, levels: Array) -> Array:
+        """1 for changed and 0 for unchanged, by the project's method."""
+        threshold = self.project.threshold
+        if threshold.method == "fuzzy":
+            return cut_membership(self.curve(levels), threshold.cut)
+        return self.limits(threshold.method)(levels)
+
+    @cached_property
+    def layers(self) -> dict[str, Layer]:
+        image, threshold = self.image.layer, self.project.threshold
+        levels = pointwise(to_level, image.read)
+        membership = Remembered(pointwise(self.curve, levels), 2 * THREADS)
+        if threshold.method == "fuzzy":
+            change = pointwise(partial(cut_membership, cut=threshold.cut), membership)
+        else:
+            change = pointwise(self.limits(threshold.method), levels)
+        ramp = Ramp(0, 1, PALETTES[self.project.scale.palette][::-1], "no change", "certain change")
+        terms = Categories(tuple(Category(term.code, term.name, term.color) for term in self.scale.terms))
+        layers = [
+            image,
+            Layer(
+                "possibility", "Possibility of change", image.grid, pointwise(_possibility, membership), ramp
+            ),
+            Layer(
+                "linguistic", "Change in words", image.grid, pointwise(self.scale.classify, membership), terms
+            ),
+            Layer("change", "Changed or unchanged", image.grid, change, _YES_OR_NO),
+            self.image.direction,
+        ]
+        return {layer.name: layer for layer in layers if layer is not None}
+
+    @cached_property
+    def _memberships(self) -> Array:
+        return self.curve(self.image.levels.values)
+
+    @cached_property
+    def areas(self) -> pd.DataFrame:
+        """A row for each term, in the order of its code, counted at full resolution."""
+        levels, terms = self.image.levels, sorted(self.scale.terms)
+        codes = self.scale.classify(self._memberships)
+        pixels = np.bincount(codes, levels.pixels, len(terms) + 1)[1:].astype(np.int64)
+        hectares = (
+            None if levels.hectares is None else np.bincount(codes, levels.hectares, len(terms) + 1)[1:]
+        )
+        size = pixels if hectares is None or not hectares.any() else hectares
+        return pd.DataFrame({
+            "code": [term.code for term in terms],
+            "term": [term.name for term in terms],
+            "membership_above": [term.lower for term in terms],
+            "membership_up_to": [term.upper for term in terms],
+            "pixels": pixels,
+            "area_ha": np.nan if hectares is None else hectares,
+            "percent": 100 * size / size.sum(),
+        })  # fmt: skip
+
+    @cached_property
+    def changed(self) -> tuple[int, float | None, float]:
+        """Pixels, hectares, and share of the valid area."""
+        levels, threshold = self.image.levels, self.project.threshold
+        fuzzy = threshold.method == "fuzzy"
+        marked = (
+            cut_membership(self._memberships, threshold.cut) if fuzzy else self.decide(levels.values)
+        ) == 1
+        pixels = int(levels.pixels[marked].sum())
+        if levels.hectares is None or not levels.hectares.any():
+            return pixels, None, pixels / levels.count
+        hectares = float(levels.hectares[marked].sum())
+        return pixels, hectares, hectares / float(levels.hectares.sum())
+
+    @cached_property
+    def error_matrix(self) -> ErrorMatrix | None:
+        return None if self.validation is None else self.validation.error_matrix(self.decide)
+
+    @property
+    def sentence(self) -> str:
+        """The result in plain words."""
+        pixels, hectares, share = self.changed
+        amount = f"{format_area(pixels, hectares)}, {format_share(share)} of the area"
+        dates = between(*(date.name for date in self.project.compared))
+        if not self.image.standing_out:
+            anyway = f" The threshold in use still marks {amount}." if pixels else ""
+            return f"No change stands out {dates}: the images differ by no more than noise and brightness.{anyway}"
+        method = self.project.threshold.method
+        if method == "fuzzy":
+            return f"{amount}, probably changed {dates}."
+        return f"{amount}, changed {dates} by {_METHODS[method]}."
+
+    @property
+    def notes(self) -> list[str]:
+        """All that was assumed, aligned, masked or rescaled."""
+        reading = [] if self.validation is None else [self.validation.reference.reading]
+        return [*self.stack.notes, *self.image.notes, *reading]
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """What ``summary.json`` holds."""
+        levels, threshold, matrix = self.image.levels, self.project.threshold, self.error_matrix
+        pixels, hectares, share = self.changed
+        summary = {
+            "summary": self.sentence,
+            "change_stands_out": bool(self.image.standing_out),
+            "valid_pixels": levels.count,
+            "changed_pixels": pixels,
+            "valid_area_ha": None if levels.hectares is None else float(levels.hectares.sum()),
+            "changed_area_ha": hectares,
+            "changed_share": share,
+            "index": self.project.change.index,
+            "bands": list(self.image.bands),
+            "smooth": self.image.sigma,
+            "membership": asdict(self.curve),
+            "method": threshold.method,
+            "cut": threshold.cut,
+            "limits": asdict(self.limits(threshold.method)),
+            "notes": self.notes,
+        }
+        if matrix is not None:
+            summary |= {
+                "labelled_pixels": matrix.total,
+                "overall_accuracy": matrix.overall_accuracy,
+                "kappa": matrix.kappa,
+                "error_matrix": {
+                    "rows": "map",
+                    "columns": "reference",
+                    "classes": list(matrix.classes),
+                    "counts": matrix.counts.tolist(),
+                },
+            }
+        return summary
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        tables = {"areas": self.areas}
+        if self.error_matrix is not None:
+            tables["error_matrix"] = self.error_matrix.to_frame().reset_index()
+        return tables
+
+
+def _possibility(membership: Array) -> Array:
+    return (1 - membership).astype(np.float32)

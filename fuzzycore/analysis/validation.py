@@ -1,0 +1,90 @@
+"""A change image against a reference map."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from fuzzycore.accuracy.matrix import ErrorMatrix
+from fuzzycore.accuracy.reference import Reference, count_values
+from fuzzycore.analysis.change_image import ChangeImage
+from fuzzycore.arrays import Array
+from fuzzycore.errors import InputError
+from fuzzycore.geodata.grid import common_grid, is_placed
+from fuzzycore.geodata.scene import Scene
+from fuzzycore.geodata.stack import Stack, position_of
+from fuzzycore.geodata.windows import Window, blocks, map_blocks
+from fuzzycore.progress import Progress
+from fuzzycore.project.detection import ReferenceMap
+from fuzzycore.spectral.levels import Levels, Tally
+
+
+def read_reference(settings: ReferenceMap, stack: Stack, open_scene: Callable[..., Scene]) -> Reference:
+    """The reference on the stack's grid."""
+    if settings.unchanged_path is not None:
+        masks = (
+            _lay_on(open_scene(path, codes=True), stack) for path in (settings.path, settings.unchanged_path)
+        )
+        return Reference.from_masks(*masks)
+    tagged, untagged = (
+        _lay_on(open_scene(settings.path, codes=True, use_nodata_tag=use), stack) for use in (True, False)
+    )
+    values = settings.changed_value, settings.unchanged_value
+    if settings.ignore_nodata:
+        return Reference.from_codes(untagged, *values)
+    reference = Reference.from_codes(tagged, *values)
+    kept = count_values(tagged)
+    if len(kept) == 1 and 0 not in kept and (dropped := count_values(untagged)[0]):
+        warning = (
+            f" Its no-data value is 0, which drops {dropped:,} pixels and leaves one class. If 0 means unchanged, "
+            "override it (--ignore-reference-nodata, or under Reference map)."
+        )
+        return replace(reference, reading=reference.reading + warning)
+    return reference
+
+
+def _lay_on(scene: Scene, stack: Stack) -> Scene:
+    grid = stack.grid
+    if is_placed(scene.grid) and is_placed(grid):
+        common_grid({"the images' overlap": grid, f'the reference "{scene.label}"': scene.grid})
+        return scene.on_grid(grid)
+    if scene.grid.shape == grid.shape:
+        return scene.on_grid(grid, grid)
+    if not is_placed(grid):
+        raise InputError(
+            f'The reference "{scene.label}" is {scene.grid.width} × {scene.grid.height} pixels, and the images, '
+            f"which have no georeferencing, are {grid.width} × {grid.height}. Use a reference of their size."
+        )
+    return scene.on_grid(grid, position_of(scene, stack.originals))
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """The change values of the pixels known to be changed and unchanged, which score any threshold."""
+
+    reference: Reference
+    changed: Levels
+    unchanged: Levels
+
+    @classmethod
+    def from_image(cls, image: ChangeImage, reference: Reference, progress: Progress) -> "Validation":
+        changed, unchanged = Tally(), Tally()
+        read = partial(_labelled_values, image, reference)
+        for _, (ones, zeros) in map_blocks(read, blocks(image.layer.grid), "Reading the reference", progress):
+            changed.add(ones)
+            unchanged.add(zeros)
+        return cls(reference, changed.levels(), unchanged.levels())
+
+    def error_matrix(self, decide: Callable[[Array], Array]) -> ErrorMatrix:
+        """For a rule that gives 1 for changed and 0 for unchanged levels."""
+        counts = [
+            [truth.pixels[decide(truth.values) == mapped].sum() for truth in (self.changed, self.unchanged)]
+            for mapped in (1, 0)
+        ]
+        return ErrorMatrix(("changed", "unchanged"), np.array(counts, dtype=np.int64))
+
+
+def _labelled_values(image: ChangeImage, reference: Reference, window: Window) -> tuple[Array, Array]:
+    values, labels = image.layer.read(window), reference.read(window)
+    return values[labels == 1], values[labels == 0]

@@ -1,0 +1,1 @@
+"""The simulated landscape that the dashboard opens with."""

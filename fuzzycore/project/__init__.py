@@ -1,0 +1,1 @@
+"""The one recipe: every choice a user can make, and the file that keeps it."""

@@ -1,0 +1,66 @@
+"""What all settings share: they are frozen, validated, and fail with one plain message."""
+
+import difflib
+from pathlib import Path
+from typing import Annotated, Any, Self, get_args
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+
+from fuzzycore.errors import InputError
+
+
+def _usable_path(path: Path) -> Path:
+    if (
+        "\0" in str(path)
+        or len(str(path)) > 4096
+        or any(len(part.encode(errors="replace")) > 255 for part in path.parts)
+    ):
+        raise ValueError("is not a usable path")
+    return path
+
+
+FilePath = Annotated[Path, AfterValidator(_usable_path)]
+BandNumber = Annotated[int, Field(ge=1)]
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @classmethod
+    def from_values(cls, values: Any) -> Self:
+        """Validate nested plain values, raising `InputError` for the first that is wrong."""
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            raise InputError(_explain(error.errors()[0], cls)) from error
+
+    def edited(self, **changes: Any) -> Self:
+        """A copy with other values. A dictionary changes only the keys that it names in that section."""
+        values = dict(self)
+        for key, change in changes.items():
+            merge = isinstance(change, dict) and isinstance(values.get(key), Settings)
+            values[key] = {**dict(values[key]), **change} if merge else change
+        return self.from_values(values)
+
+
+def _explain(error: Any, model: type[Settings]) -> str:
+    cause = error.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        return str(cause)
+    key = ".".join(str(part + 1 if isinstance(part, int) else part) for part in error["loc"])
+    if error["type"] == "missing":
+        return f'The setting "{key}" is missing. Add it.'
+    if error["type"] == "extra_forbidden":
+        close = difflib.get_close_matches(str(error["loc"][-1]).lower(), _keys(model), n=1)
+        return f'There is no setting "{key}". ' + (f'Did you mean "{close[0]}"?' if close else "Remove it.")
+    rule = error["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    shown = repr(error["input"])
+    shown = shown if len(shown) <= 60 else f"{shown[:60]}…"
+    return f'The setting "{key}" is {shown}, but {rule[0].lower()}{rule[1:]}. Correct it.'
+
+
+def _keys(annotation: Any) -> list[str]:
+    if isinstance(annotation, type) and issubclass(annotation, Settings):
+        fields = annotation.model_fields
+        return [*fields, *(key for field in fields.values() for key in _keys(field.annotation))]
+    return [key for inner in get_args(annotation) for key in _keys(inner)]

@@ -1,0 +1,91 @@
+"""``project.toml``: a project as text."""
+
+import codecs
+import os
+import tomllib
+from pathlib import Path
+
+import tomlkit
+
+from fuzzycore.errors import InputError
+from fuzzycore.project.recipe import Project
+
+FORMAT_VERSION = 1
+MAX_BYTES = 8 * 2**20
+FILE_NAME = "project.toml"
+# Files this near are likely to move together with the project.
+_MAX_LEVELS_UP = 2
+
+
+def to_text(project: Project, folder: Path | None = None) -> str:
+    """The project as TOML. Paths near `folder`, where the file will lie, are written relative to it."""
+    if folder is not None:
+        project = project.with_paths(lambda path: _relative(path, folder))
+    values = project.model_dump(mode="json", exclude_none=True)
+    return tomlkit.dumps(
+        {"format_version": FORMAT_VERSION, **{key: value for key, value in values.items() if value}}
+    )
+
+
+def _relative(path: Path, folder: Path) -> Path:
+    try:
+        relative = Path(os.path.relpath(path.parent.resolve() / path.name, folder.resolve()))
+    except ValueError:  # On another drive.
+        return path
+    at_root = Path(os.path.commonpath([path.parent.resolve(), folder.resolve()])) == Path(
+        folder.resolve().anchor
+    )
+    return path if at_root or relative.parts.count("..") > _MAX_LEVELS_UP else relative
+
+
+def from_bytes(content: bytes, label: str) -> Project:
+    """Read a project file as any editor saves it. Its paths stay as written."""
+    if len(content) > MAX_BYTES:
+        raise InputError(
+            f'"{label}" is larger than {MAX_BYTES // 2**20} MB, the limit for a project. Choose a project.toml.'
+        )
+    try:
+        values = tomllib.loads(_decode(content).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
+    except (ValueError, RecursionError) as error:
+        advice = "Correct that line, or choose a project.toml."
+        if "'\\'" in str(error) or "hex" in str(error):
+            advice = "Write paths with / or between single quotes."
+        raise InputError(f'"{label}" is not a readable project file: {error}. {advice}') from error
+    version = values.pop("format_version", None)
+    if type(version) is not int or version < 1:
+        raise InputError(
+            f'"{label}" has no valid format_version. Begin it with the line format_version = {FORMAT_VERSION}.'
+        )
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f'"{label}" has format version {version}, and this fuzzychange reads up to {FORMAT_VERSION}. '
+            "Upgrade fuzzychange to open it."
+        )
+    try:
+        project = Project.from_values(values)
+    except InputError as error:
+        raise InputError(f'In "{label}": {error}') from error
+    return project.with_paths(lambda path: Path(str(path).replace("\\", "/")))
+
+
+def _decode(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252")
+
+
+def read_project(path: Path) -> Project:
+    """Open a project file, or the one in a folder. Relative paths count from the file's folder."""
+    path = path / FILE_NAME if path.is_dir() else path
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(
+            f'The project "{path}" cannot be opened: {error.strerror}. Check the path.'
+        ) from error
+    folder = path.parent.resolve()
+    return from_bytes(content, path.name).with_paths(lambda inner: Path(os.path.normpath(folder / inner)))

@@ -1,0 +1,103 @@
+"""The pixels that fits learn from: all of a small scene, or patches spread over a large one."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from fuzzycore.arrays import Array
+from fuzzycore.errors import InputError
+from fuzzycore.geodata.windows import Window, blocks, map_blocks
+from fuzzycore.progress import Progress, silent
+from fuzzycore.spectral.pair import Pair
+
+WHOLE_UP_TO = 2**20
+# Patches rather than scattered pixels, because telling noise from change needs neighbours.
+_PATCH_SIDE = 48
+_PATCHES_A_SIDE = 16
+_ENOUGH_PIXELS = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Equal windows of both dates as (band, window, row, col). A gap in any band is a gap in all."""
+
+    windows: tuple[Window, ...]
+    before: Array
+    after: Array
+
+    @classmethod
+    def from_windows(cls, pair: Pair, windows: list[Window], progress: Progress = silent) -> "Sample":
+        parts = []
+        for number, window in enumerate(windows):
+            progress("Sampling the images", number / len(windows))
+            parts.append(pair.read(window))
+        before, after = (np.stack(date, axis=1) for date in zip(*parts, strict=True))
+        gaps = _gaps(before, after)
+        before[:, gaps] = after[:, gaps] = np.nan
+        return cls(tuple(windows), before, after)
+
+    @classmethod
+    def from_pair(cls, pair: Pair, progress: Progress = silent) -> "Sample":
+        if pair.grid.height * pair.grid.width <= WHOLE_UP_TO:
+            sample = cls.from_windows(pair, [Window.whole(pair.grid)], progress)
+        else:
+            sample = cls.from_windows(pair, _lattice(*pair.grid.shape), progress)
+            if sample.valid.sum() < _ENOUGH_PIXELS and (found := _patches_with_data(pair, progress)):
+                sample = cls.from_windows(pair, found, progress)
+        if not sample.valid.any():
+            raise InputError(
+                f'"{pair.before.label}" and "{pair.after.label}" have no pixel that is valid at both dates. '
+                "Check their no-data values and masks, or choose other images."
+            )
+        return sample
+
+    @cached_property
+    def valid(self) -> Array:
+        return ~np.isnan(self.before[0])
+
+    @property
+    def pixels(self) -> tuple[Array, Array]:
+        """The valid pixels of both dates as (band, pixel)."""
+        keep = self.valid.ravel()
+        before, after = (
+            date.reshape(len(date), -1).compress(keep, axis=1) for date in (self.before, self.after)
+        )
+        return before, after
+
+
+def _gaps(before: Array, after: Array) -> Array:
+    return np.isnan(before).any(axis=0) | np.isnan(after).any(axis=0)
+
+
+def _lattice(height: int, width: int) -> list[Window]:
+    def starts(length: int) -> list[int]:
+        count = max(min(_PATCHES_A_SIDE, length // _PATCH_SIDE), 1)
+        centres = (np.arange(count) + 0.5) * length / count
+        return np.maximum(centres - _PATCH_SIDE / 2, 0).astype(int).tolist()
+
+    shape = min(_PATCH_SIDE, height), min(_PATCH_SIDE, width)
+    return [Window(row, col, *shape) for row in starts(height) for col in starts(width)]
+
+
+def _patches_with_data(pair: Pair, progress: Progress) -> list[Window]:
+    """Search a scene whose valid part is so small that the lattice all but misses it."""
+    search = map_blocks(partial(_patches_in, pair), blocks(pair.grid), "Looking for valid pixels", progress)
+    found = [patch for _, patches in search for patch in patches]
+    return found[:: max(len(found) // _PATCHES_A_SIDE**2, 1)]
+
+
+def _patches_in(pair: Pair, block: Window) -> list[Window]:
+    valid = ~_gaps(*pair.read(block))
+    height, width = (min(_PATCH_SIDE, side) for side in pair.grid.shape)
+    return [
+        Window(
+            min(block.row + row, pair.grid.height - height),
+            min(block.col + col, pair.grid.width - width),
+            height,
+            width,
+        )
+        for row in range(0, block.height, height)
+        for col in range(0, block.width, width)
+        if valid[row : row + height, col : col + width].any()
+    ]

@@ -1,0 +1,30 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FUZZYCHANGE_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def unavailable():
+    """Skips a test for want of something, except under CI, where nothing may be missing."""
+    return pytest.fail if os.environ.get("CI", "").lower() in ("true", "1") else pytest.skip
+
+
+@pytest.fixture(scope="session")
+def real_data(unavailable):
+    default = Path(__file__).parents[2] / "shared" / "data"
+    folder = Path(os.environ.get("FUZZYCHANGE_TEST_DATA", default)).resolve()
+    if not (folder / "pairs" / "pairs.json").is_file():
+        unavailable(f"No real data in {folder}. Set FUZZYCHANGE_TEST_DATA to its folder.")
+    return folder
