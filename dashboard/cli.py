@@ -127,10 +127,14 @@ def detect(
         raise InputError("--lower and --upper are the limits of the manual method. Add --method manual.")
     dates = zip(name_dates([before, after]), (before, after), (before_bands, after_bands), strict=True)
     project = Project.from_values({
-        "dates": [{"name": name, "path": path, "bands": parse_bands(bands), "nodata": nodata} for name, path, bands in dates],
+        "dates": [
+            {"name": name, "path": path, "bands": parse_bands(bands), "nodata": nodata}
+            for name, path, bands in dates
+        ],
         "grid": {"pixel_size": pixel_size},
         "change": {
-            "index": index, "band": band, "red": red, "nir": nir, "radar": radar, "normalize": normalize, "smooth": smooth,
+            "index": index, "band": band, "red": red, "nir": nir,
+            "radar": radar, "normalize": normalize, "smooth": smooth,
         },
         "membership": Membership.from_text(membership),
         "scale": {"name": scale, "palette": palette},

@@ -140,7 +140,8 @@ def detect(
         "dates": [{"name": name, "path": path} for name, path in zip(name_dates(paths), paths, strict=True)],
         "grid": {"pixel_size": pixel_size},
         "change": {
-            "index": index, "band": band, "red": red, "nir": nir, "radar": radar, "normalize": normalize, "smooth": smooth,
+            "index": index, "band": band, "red": red, "nir": nir,
+            "radar": radar, "normalize": normalize, "smooth": smooth,
         },
         "membership": Membership.from_text(curve),
         "scale": {"name": scale},

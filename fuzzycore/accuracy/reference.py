@@ -88,8 +88,9 @@ def _recognise(
     elif len(rest := set(found) - {given}) == 1:
         return (given, rest.pop()) if changed is None else (rest.pop(), given)
     listed = ", ".join(f"{value:g}" for value in sorted(found)[:_LISTED_VALUES])
+    more = " and more" if len(found) > _LISTED_VALUES else ""
     raise InputError(
-        f'The reference "{label}" holds the values {listed}{" and more" if len(found) > _LISTED_VALUES else ""}, '
+        f'The reference "{label}" holds the values {listed}{more}, '
         "so it is unclear which mean change. Name the changed and the unchanged value (--changed-value and "
         "--unchanged-value, or under Reference map)."
     )

@@ -156,7 +156,8 @@ class Detection:
         dates = between(*(date.name for date in self.project.compared))
         if not self.image.standing_out:
             anyway = f" The threshold in use still marks {amount}." if pixels else ""
-            return f"No change stands out {dates}: the images differ by no more than noise and brightness.{anyway}"
+            reason = "the images differ by no more than noise and brightness"
+            return f"No change stands out {dates}: {reason}.{anyway}"
         method = self.project.threshold.method
         if method == "fuzzy":
             return f"{amount}, probably changed {dates}."

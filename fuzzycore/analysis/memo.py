@@ -3,7 +3,7 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 from weakref import WeakValueDictionary
 
 T = TypeVar("T")
@@ -22,7 +22,7 @@ class Memo:
     be immutable, and a key must name all that its result depends on.
     """
 
-    _shared: WeakValueDictionary[Hashable, _Entry] = WeakValueDictionary()
+    _shared: ClassVar[WeakValueDictionary[Hashable, _Entry]] = WeakValueDictionary()
     _lock = threading.Lock()
 
     def __init__(self, size: int) -> None:

@@ -37,8 +37,8 @@ def read_reference(settings: ReferenceMap, stack: Stack, open_scene: Callable[..
     kept = count_values(tagged)
     if len(kept) == 1 and 0 not in kept and (dropped := count_values(untagged)[0]):
         warning = (
-            f" Its no-data value is 0, which drops {dropped:,} pixels and leaves one class. If 0 means unchanged, "
-            "override it (--ignore-reference-nodata, or under Reference map)."
+            f" Its no-data value is 0, which drops {dropped:,} pixels and leaves one class. "
+            "If 0 means unchanged, override it (--ignore-reference-nodata, or under Reference map)."
         )
         return replace(reference, reading=reference.reading + warning)
     return reference
@@ -53,8 +53,9 @@ def _lay_on(scene: Scene, stack: Stack) -> Scene:
         return scene.on_grid(grid, grid)
     if not is_placed(grid):
         raise InputError(
-            f'The reference "{scene.label}" is {scene.grid.width} × {scene.grid.height} pixels, and the images, '
-            f"which have no georeferencing, are {grid.width} × {grid.height}. Use a reference of their size."
+            f'The reference "{scene.label}" is {scene.grid.width} × {scene.grid.height} pixels, and the '
+            f"images, which have no georeferencing, are {grid.width} × {grid.height}. "
+            "Use a reference of their size."
         )
     return scene.on_grid(grid, position_of(scene, stack.originals))
 

@@ -83,7 +83,7 @@ def _grid_of(array: xr.DataArray, label: str) -> GeoBox:
         transform, crs = placed.transform(recalc=False), placed.crs
     except MissingSpatialDimensionError:
         transform, crs = Affine.identity(), None
-    grid = GeoBox(array.shape[1:], transform, crs.to_wkt() if crs else None)
+    grid = GeoBox((array.shape[1], array.shape[2]), transform, crs.to_wkt() if crs else None)
     if is_rotated(grid) or rows not in array.coords or cols not in array.coords:
         return grid
     # The stored transform goes stale when an array is sliced or thinned; its coordinates do not.

@@ -1,7 +1,7 @@
 """The settings of fuzzy thresholding, from the change image to the yes-or-no map."""
 
 from dataclasses import asdict, astuple, replace
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
@@ -74,7 +74,7 @@ class Membership(Settings):
         word = text.strip().lower()
         if word in PRESETS:
             numbers = list(astuple(PRESETS[word]))
-        elif word in FitName.__args__:  # type: ignore[attr-defined]
+        elif word in get_args(FitName):
             return cls.from_values({"fit": word})
         else:
             try:
@@ -83,8 +83,9 @@ class Membership(Settings):
                 numbers = []
         if len(numbers) != len(Curve.model_fields):
             raise InputError(
-                f'The membership "{text}" is not understood. Give seven numbers, a,b,c,λup,λdown,νup,νdown, as '
-                "in -234,37,253,1.7,1.3,0.95,0.9; or one of split, histogram, histogram-mode, perth, falavarjan."
+                f'The membership "{text}" is not understood. Give seven numbers, a,b,c,λup,λdown,νup,νdown, '
+                "as in -234,37,253,1.7,1.3,0.95,0.9; or one of split, histogram, histogram-mode, perth, "
+                "falavarjan."
             )
         return cls.from_values({"curve": dict(zip(Curve.model_fields, numbers, strict=True))})
 

@@ -42,7 +42,8 @@ def from_bytes(content: bytes, label: str) -> Project:
     """Read a project file as any editor saves it. Its paths stay as written."""
     if len(content) > MAX_BYTES:
         raise InputError(
-            f'"{label}" is larger than {MAX_BYTES // 2**20} MB, the limit for a project. Choose a project.toml.'
+            f'"{label}" is larger than {MAX_BYTES // 2**20} MB, the limit for a project. '
+            "Choose a project.toml."
         )
     try:
         values = tomllib.loads(_decode(content).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
@@ -54,7 +55,8 @@ def from_bytes(content: bytes, label: str) -> Project:
     version = values.pop("format_version", None)
     if type(version) is not int or version < 1:
         raise InputError(
-            f'"{label}" has no valid format_version. Begin it with the line format_version = {FORMAT_VERSION}.'
+            f'"{label}" has no valid format_version. '
+            f"Begin it with the line format_version = {FORMAT_VERSION}."
         )
     if version > FORMAT_VERSION:
         raise InputError(

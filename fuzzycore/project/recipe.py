@@ -54,9 +54,9 @@ class Project(Settings):
         for name in names:
             if folded.count(name.casefold()) > 1:
                 raise InputError(f'Two dates are called "{name}". Give each its own name.')
-        for name in (self.change.before, self.change.after):
-            if name is not None and name not in names:
-                raise InputError(f'There is no date "{name}". Choose one of: {", ".join(names)}.')
+        for chosen in (self.change.before, self.change.after):
+            if chosen is not None and chosen not in names:
+                raise InputError(f'There is no date "{chosen}". Choose one of: {", ".join(names)}.')
         if self.change.before is not None and self.change.before == self.change.after:
             raise InputError(
                 f'"{self.change.before}" is both the earlier and the later date. Choose two dates.'

@@ -79,7 +79,7 @@ class _Prediction:
         plane = down * place[0] + across * place[1] + offset
         missed = np.zeros(covered.shape, dtype=bool)
         # Fewer neighbours average less noise away.
-        noise = self.noise[0] / np.sqrt(covered), self.noise[1]
+        noise = self.noise[0] / np.sqrt(covered), np.asarray(self.noise[1])
         for x, y, sd, (deviations, share) in zip(
             known.scales, wanted.scales, noise, _ALLOWANCES, strict=True
         ):

@@ -67,7 +67,7 @@ class Sample:
 
 
 def _gaps(before: Array, after: Array) -> Array:
-    return np.isnan(before).any(axis=0) | np.isnan(after).any(axis=0)
+    return np.asarray(np.isnan(before).any(axis=0) | np.isnan(after).any(axis=0))
 
 
 def _lattice(height: int, width: int) -> list[Window]:
