@@ -1,0 +1,197 @@
+"""One visitor's page: it passes actions to the tabs, and shows what they draw."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import panel as pn
+
+from dashboard.downloads import offered, write_download
+from dashboard.jobs import Dispatch, Latest, explain
+from dashboard.maps.view import MapView
+from dashboard.markup import TEMPLATES, Action, Markup, render
+from dashboard.state import Session
+from dashboard.tab import Screen, Tab
+from dashboard.tabs.data import DataTab
+from dashboard.tabs.linguistic import LinguisticTab
+from dashboard.tabs.membership import MembershipTab
+from dashboard.transfers import MAX_FILE_BYTES
+from fuzzycore.errors import InputError
+from fuzzycore.progress import Progress
+from fuzzycore.project.file import MAX_BYTES, from_bytes
+from fuzzycore.project.recipe import Project
+
+TABS: tuple[type[Tab], ...] = (DataTab, MembershipTab, LinguisticTab)
+
+
+class Page:
+    def __init__(self, session: Session, dispatch: Dispatch) -> None:
+        self.session = session
+        self._tabs = {tab.title: tab(session) for tab in TABS}
+        self._tab = self._shown_tab = next(iter(self._tabs.values()))
+        self._screen = Screen("Opening the images…")
+        self._action = Action("", "", None, 0)
+        self._answered = 0
+        self._progress: dict[str, tuple[str, float]] = {}
+        self._drawing = Latest(dispatch, partial(self._report, "drawing"))
+        self._exporting = Latest(dispatch, partial(self._report, "exporting"))
+        self._parts = {
+            name: Markup(self.act) for name in ("header", "status", "controls", "details", "notes")
+        }
+        self._map = MapView(dispatch, self._pick, self._complain)
+        self._show()
+        self._draw()
+
+    def template(self) -> pn.Template:
+        page = pn.Template(TEMPLATES.loader.get_source(TEMPLATES, "page.html")[0])  # type: ignore[union-attr]
+        for name, part in {**self._parts, "map": self._map}.items():
+            page.add_panel(name, part)
+        page.add_variable("upload_address", f"upload/{self.session.library.token}")
+        page.add_variable("upload_limit", MAX_FILE_BYTES)
+        return page
+
+    def close(self) -> None:
+        self._drawing.cancel()
+        self._exporting.cancel()
+        self._map.close()
+        self.session.library.close()
+
+    def act(self, action: Action) -> None:
+        session, before = self.session, self.session.project
+        self._action = action
+        session.error = session.notice = ""
+        handler = getattr(self, f"on_{action.name}", None) or getattr(
+            self._shown_tab, f"on_{action.name}", None
+        )
+        try:
+            if handler is not None:
+                handler(action.argument, action.value)
+        except InputError as error:
+            session.project, session.error = before, str(error)
+        if (session.project.dates, session.project.change) != (before.dates, before.change):
+            self._drawing.cancel()
+        self._show_frame()
+        self._draw()
+
+    def on_tab(self, title: str, _: Any) -> None:
+        self._tab = self._tabs.get(title, self._tab)
+
+    def on_undo(self, *_: Any) -> None:
+        self.session.undo()
+
+    def on_unpick(self, *_: Any) -> None:
+        self.session.picked = None
+
+    def on_upload_failed(self, _: str, message: Any) -> None:
+        raise InputError(str(message))
+
+    def on_cancel(self, job: str, _: Any) -> None:
+        self._progress.pop(job, None)
+        if job == "exporting":
+            self._exporting.cancel()
+            return
+        self._drawing.cancel()
+        if self.session.project == self.session.history.current:
+            self._tab = next(iter(self._tabs.values()))
+        self.session.revert()
+
+    def on_open_project(self, _: str, labels: Any) -> None:
+        library = self.session.library
+        files = [library.path(str(label)) for label in labels]
+        file = next((file for file in files if file.suffix.lower() == ".toml"), files[0])
+        with file.open("rb") as stream:
+            project = from_bytes(stream.read(MAX_BYTES + 1), file.name)
+        project, moved = library.adopt(project, files)
+        self.session.open(project)
+        self.session.notice = f"Opened {file.name}" + (f", with {', '.join(moved)}." if moved else ".")
+
+    def on_download(self, name: str, _: Any) -> None:
+        write = partial(write_download, self.session, self.session.project, name)
+        self._exporting.submit(write, self._deliver, self._export_failed)
+
+    def _deliver(self, file: Path) -> None:
+        library = self.session.library
+        self._parts["header"].download(
+            f"download/{library.token}/{quote(file.relative_to(library.downloads).as_posix())}"
+        )
+        self._progress.pop("exporting", None)
+        self._show_frame()
+
+    def _export_failed(self, error: Exception) -> None:
+        self._progress.pop("exporting", None)
+        self._complain(error)
+
+    def _complain(self, error: Exception) -> None:
+        self.session.error = explain(error)
+        self._show_frame()
+
+    def _pick(self, row: int, col: int) -> None:
+        self.session.picked = row, col
+        self._draw()
+
+    def _draw(self) -> None:
+        tab, project, picked, action = self._tab, self.session.project, self.session.picked, self._action
+
+        def work(progress: Progress) -> Screen:
+            return tab.draw(project, picked, progress)
+
+        self._drawing.submit(
+            work, partial(self._drawn, tab, project, action), partial(self._failed, tab, project, action)
+        )
+
+    def _drawn(self, tab: Tab, project: Project, action: Action, screen: Screen) -> None:
+        # An Undo may have come in meanwhile, which this older project must not reverse.
+        if project == self.session.project or self._action.name != "undo":
+            dragged = isinstance(action.value, int | float) and not isinstance(action.value, bool)
+            self.session.history.record(project, f"{action.name}:{action.argument}" if dragged else None)
+        self._shown_tab, self._screen, self._answered = tab, screen, action.number
+        self._progress.pop("drawing", None)
+        self._show()
+
+    def _failed(self, tab: Tab, project: Project, action: Action, error: Exception) -> None:
+        session = self.session
+        self._progress.pop("drawing", None)
+        if self._drawing.busy:
+            return
+        if project != session.history.current:
+            session.revert()
+            session.error, session.notice = explain(error), ""
+            self._show_frame()
+            self._draw()
+            return
+        screen = Screen(explain(error), tab.draw_without_result(project), render("empty.html", tab=tab.title))
+        self._drawn(tab, project, action, screen)
+
+    def _report(self, job: str, task: str, done: float) -> None:
+        self._progress[job] = task, done
+        if job == "drawing" and self._tab is not self._shown_tab:
+            self._shown_tab, self._screen = self._tab, Screen("Working on it…", map=self._screen.map)
+            self._show()
+        self._show_frame()
+
+    def _show(self) -> None:
+        screen = self._screen
+        self._parts["controls"].present(screen.controls, self._answered)
+        self._parts["details"].present(screen.details, self._answered)
+        self._parts["notes"].present(
+            render("map_notes.html", content=screen.map, explanation=screen.explanation)
+        )
+        self._map.present(screen.map, self.session.picked if screen.explanation else None)
+        self._show_frame()
+
+    def _show_frame(self) -> None:
+        session = self.session
+        self._parts["header"].present(
+            render(
+                "header.html",
+                tabs=list(self._tabs),
+                current=self._tab.title,
+                title=session.history.current.title,
+                can_undo=session.history.can_undo,
+                exports=offered(session.history.current),
+            )
+        )
+        self._parts["status"].present(
+            render("status.html", sentence=self._screen.sentence, session=session, progress=self._progress)
+        )

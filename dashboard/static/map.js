@@ -1,0 +1,186 @@
+// The browser's half of MapView: pan, zoom and swipe, the scale bar and the coordinates.
+
+const LARGEST_PIXEL = 64
+const MILLISECONDS_BETWEEN_REPORTS = 150
+const CLICK_SLACK = 4
+
+const FRAME = `
+  <div class="plot bottom"></div><div class="plot top"></div><div class="picked" hidden></div>
+  <div class="swipe" hidden><span class="left"></span><span class="right"></span>
+    <div class="divider" role="slider" tabindex="0" aria-label="Swipe" aria-valuemin="0" aria-valuemax="100"
+      title="Drag, or use the arrow keys, to compare the two sides"></div></div>
+  <div class="zoom">
+    <button data-zoom="2" aria-label="Zoom in" title="Zoom in">+</button>
+    <button data-zoom="0.5" aria-label="Zoom out" title="Zoom out">−</button>
+    <button data-zoom="0" aria-label="Show everything" title="Show everything">
+      <svg viewBox="0 0 14 14"><path d="M1 5V1h4M9 1h4v4M13 9v4H9M5 13H1V9"/></svg></button></div>
+  <div class="readout"><span class="coordinates"></span><span class="preview"></span><span class="scale"></span></div>`
+
+export function render({model}) {
+  const frame = document.createElement("div")
+  Object.assign(frame, {className: "map", innerHTML: FRAME, tabIndex: 0, role: "application"})
+  frame.ariaLabel = "Map. Arrow keys pan, plus and minus zoom, and Enter explains the pixel in the middle."
+  const part = (name) => frame.querySelector(`.${name}`)
+  part("bottom").append(model.get_child("bottom"))
+  part("top").append(model.get_child("top"))
+
+  // The centre in columns and rows, and screen pixels to a column. `whole` follows the frame's size.
+  let view = {col: 0, row: 0, zoom: 1, whole: true}
+  let divider = 50
+  let timer = null
+
+  const aspect = () => (model.ground.metres ? model.ground.metres[1] / model.ground.metres[0] : 1)
+  const wholeZoom = () =>
+    Math.min(frame.clientWidth / model.ground.columns, frame.clientHeight / model.ground.rows / aspect())
+  const toGrid = (x, y) => [
+    view.col + (x - frame.clientWidth / 2) / view.zoom,
+    view.row + (y - frame.clientHeight / 2) / view.zoom / aspect(),
+  ]
+  const extent = () => [...toGrid(0, 0), ...toGrid(frame.clientWidth, frame.clientHeight)]
+  const within = (value, low, high) => Math.min(Math.max(value, low), high)
+
+  function pointOf(event) {
+    const {left, top} = frame.getBoundingClientRect()
+    return [event.clientX - left, event.clientY - top]
+  }
+
+  function update() {
+    const {columns, rows} = model.ground
+    if (!columns || !frame.clientWidth || !frame.clientHeight) return
+    if (view.whole) view = {col: columns / 2, row: rows / 2, zoom: wholeZoom(), whole: true}
+    view.col = within(view.col, 0, columns)
+    view.row = within(view.row, 0, rows)
+    const [left, top, right, bottom] = extent()
+    for (const plot of [model.top, model.bottom]) {
+      plot.x_range.setv({start: left, end: right}, {sync: false})
+      plot.y_range.setv({start: -bottom, end: -top}, {sync: false})
+    }
+    decorate()
+    timer ??= setTimeout(report, MILLISECONDS_BETWEEN_REPORTS)
+  }
+
+  function report() {
+    timer = null
+    const density = Math.min(devicePixelRatio, 1.5)
+    const size = [frame.clientWidth * density, frame.clientHeight * density]
+    model.send_msg({ground: model.ground.identity, extent: extent(), size})
+  }
+
+  function decorate() {
+    const {swipe, opacity, labels, picked, step} = model.display
+    frame.classList.toggle("empty", !labels)
+    if (!labels) return
+    frame.dataset.step = step
+    part("swipe").hidden = !swipe
+    frame.style.setProperty("--divider", `${swipe ? divider : 0}%`)
+    // Over its backdrop a layer may be see-through, but one date must never fill the gaps of the other.
+    part("bottom").style.clipPath = swipe && opacity === 1 ? "inset(0 calc(100% - var(--divider)) 0 0)" : ""
+    // Dark colours would be lost on dark forest.
+    frame.classList.toggle("pale", !swipe && opacity > 0)
+    part("top").style.opacity = opacity
+    part("divider").ariaValueNow = Math.round(divider)
+    part("left").textContent = labels[0]
+    part("right").textContent = labels[1]
+    part("preview").textContent = step > 1 ? `Overview at 1:${step}; zoom in for every pixel` : ""
+    part("picked").hidden = !picked
+    if (picked) {
+      const [left, top] = extent()
+      part("picked").style.left = `${(picked[1] + 0.5 - left) * view.zoom}px`
+      part("picked").style.top = `${(picked[0] + 0.5 - top) * view.zoom * aspect()}px`
+    }
+    drawScale(part("scale"), model.ground.metres?.[0], view.zoom)
+  }
+
+  function zoomBy(factor, x = frame.clientWidth / 2, y = frame.clientHeight / 2) {
+    const [col, row] = toGrid(x, y)
+    view.zoom = within(view.zoom * factor, wholeZoom() / 2, Math.max(LARGEST_PIXEL, wholeZoom()))
+    const [movedCol, movedRow] = toGrid(x, y)
+    view = {...view, col: view.col + col - movedCol, row: view.row + row - movedRow, whole: factor === 0}
+    update()
+  }
+
+  function panBy(x, y) {
+    view = {...view, col: view.col - x / view.zoom, row: view.row - y / view.zoom / aspect(), whole: false}
+    update()
+  }
+
+  function moveDivider(percent) {
+    divider = within(percent, 0, 100)
+    decorate()
+  }
+
+  const pick = (x, y) => model.send_msg({pick: toGrid(x, y).map(Math.floor).reverse()})
+
+  const pointers = new Map()
+  let travelled = 0
+  let swiping = false
+  frame.addEventListener("pointerdown", (event) => {
+    if (event.button !== 0 || event.target.closest("button")) return
+    frame.setPointerCapture(event.pointerId)
+    travelled = pointers.size ? Infinity : 0
+    pointers.set(event.pointerId, pointOf(event))
+    swiping = event.target === part("divider")
+  })
+  frame.addEventListener("pointermove", (event) => {
+    const [x, y] = pointOf(event)
+    if (model.ground.columns) part("coordinates").textContent = describePlace(model.ground, ...toGrid(x, y))
+    const last = pointers.get(event.pointerId)
+    if (!last) return
+    pointers.set(event.pointerId, [x, y])
+    travelled += Math.hypot(x - last[0], y - last[1])
+    const other = [...pointers].find(([id]) => id !== event.pointerId)?.[1]
+    const gap = ([across, down]) => Math.hypot(across - other[0], down - other[1]) || 1
+    if (swiping) moveDivider((100 * x) / frame.clientWidth)
+    else if (other) zoomBy(gap([x, y]) / gap(last), ...other)
+    else if (travelled > CLICK_SLACK) panBy(x - last[0], y - last[1])
+  })
+  frame.addEventListener("pointerup", (event) => {
+    if (pointers.has(event.pointerId) && travelled <= CLICK_SLACK) pick(...pointOf(event))
+  })
+  frame.addEventListener("lostpointercapture", (event) => pointers.delete(event.pointerId))
+  frame.addEventListener("pointerleave", () => (part("coordinates").textContent = ""))
+  frame.addEventListener("wheel", (event) => {
+    event.preventDefault()
+    zoomBy(2 ** (-event.deltaY / (event.deltaMode ? 10 : 300)), ...pointOf(event))
+  }, {passive: false})
+  frame.addEventListener("click", ({target}) => {
+    const button = target.closest("[data-zoom]")
+    if (button) zoomBy(Number(button.dataset.zoom))
+  })
+  frame.addEventListener("keydown", (event) => {
+    const way = {ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1]}[event.key]
+    const factor = {"+": 2, "=": 2, "-": 0.5, "0": 0}[event.key]
+    if (event.ctrlKey || event.metaKey || event.altKey) return
+    if (way && event.target === part("divider")) moveDivider(divider - 5 * way[0])
+    else if (way) panBy(80 * way[0], 80 * way[1])
+    else if (factor !== undefined) zoomBy(factor)
+    else if (event.key === "Enter" && event.target === frame) pick(frame.clientWidth / 2, frame.clientHeight / 2)
+    else return
+    event.preventDefault()
+  })
+
+  new ResizeObserver(update).observe(frame)
+  model.on("ground", () => {
+    view.whole = true
+    update()
+  })
+  model.on("display", decorate)
+  decorate()
+  return frame
+}
+
+function drawScale(bar, metres, zoom) {
+  const perScreenPixel = (metres ?? 1) / zoom
+  const power = 10 ** Math.floor(Math.log10(perScreenPixel * 120))
+  const length = [5, 2, 1].map((step) => step * power).find((each) => each <= perScreenPixel * 120)
+  const [amount, unit] = !metres ? [length, "px"] : length < 1000 ? [length, "m"] : [length / 1000, "km"]
+  bar.textContent = `${Number(amount.toPrecision(1))} ${unit}`
+  bar.style.width = `${length / perScreenPixel}px`
+}
+
+function describePlace({transform, crs}, col, row) {
+  if (!transform) return `row ${Math.floor(row)}, column ${Math.floor(col)}`
+  const [a, b, c, d, e, f] = transform
+  const digits = Math.min(Math.max(Math.ceil(-Math.log10(Math.hypot(a, d))), 0), 8)
+  return `x ${(a * col + b * row + c).toFixed(digits)}, y ${(d * col + e * row + f).toFixed(digits)} (${crs})`
+}

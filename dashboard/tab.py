@@ -1,0 +1,48 @@
+"""What every tab is: a function from the project to a screen, and handlers that edit the project."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from dashboard.maps.pictures import MapContent
+from dashboard.state import Session
+from fuzzycore.errors import InputError
+from fuzzycore.progress import Progress
+from fuzzycore.project.recipe import Project
+
+
+@dataclass(frozen=True)
+class Screen:
+    """`sentence` is plain text, and the other strings are HTML."""
+
+    sentence: str
+    controls: str = ""
+    details: str = ""
+    map: MapContent | None = None
+    explanation: str = ""
+
+
+class Tab:
+    """The action ``name:argument`` calls the method ``on_name(argument, value)``, on the event loop."""
+
+    title: ClassVar[str]
+
+    def __init__(self, session: Session) -> None:
+        self.session = session
+
+    def draw(self, project: Project, picked: tuple[int, int] | None, progress: Progress) -> Screen:
+        """Runs off the event loop, and may take long."""
+        raise NotImplementedError
+
+    def draw_without_result(self, project: Project) -> str:
+        """The controls with which a project that does not work can be put right."""
+        return ""
+
+    def on_set(self, setting: str, value: Any) -> None:
+        """Edit ``section.key`` of the project."""
+        section, _, key = setting.partition(".")
+        if section not in ("grid", "change", "scale", "threshold", "view", "reference") or key.endswith(
+            "path"
+        ):
+            raise InputError(f'There is no setting "{setting}". Reload the page.')
+        edit = self.session.edit_change_image if section == "change" else self.session.edit
+        edit(**{section: {key: value}})

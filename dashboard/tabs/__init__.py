@@ -1,0 +1,1 @@
+"""One module a tab. A tab imports no other tab."""

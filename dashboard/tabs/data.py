@@ -1,0 +1,230 @@
+"""The Data tab: which images, how they look, and what was done to them."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dashboard.library import is_image
+from dashboard.maps.composites import combinations, composite, shown_bands
+from dashboard.maps.inspector import explain_bands
+from dashboard.maps.pictures import MapContent
+from dashboard.markup import render
+from dashboard.state import Session
+from dashboard.tab import Screen, Tab
+from fuzzycore.analysis.wording import format_number
+from fuzzycore.errors import InputError
+from fuzzycore.geodata.grid import crs_name
+from fuzzycore.geodata.scene import Scene
+from fuzzycore.geodata.stack import Stack
+from fuzzycore.progress import Progress
+from fuzzycore.project.recipe import MAX_NAME, Date, Project, name_dates, parse_bands
+from fuzzycore.spectral.pair import Pair
+
+_SIDECARS = {
+    ".hdr",
+    ".xml",
+    ".aux",
+    ".ovr",
+    ".msk",
+    ".prj",
+    ".tfw",
+    ".pgw",
+    ".jgw",
+    ".bpw",
+    ".j2w",
+    ".wld",
+    ".rrd",
+}
+
+
+@dataclass(frozen=True)
+class _Card:
+    date: Date
+    scene: Scene
+    file: str
+    crs: str
+    valid_share: float
+    #: Whether the share was counted on a thinned image.
+    estimated: bool
+
+
+class DataTab(Tab):
+    title = "Data"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        #: The form for a new pair, which joins the project only when it is opened.
+        self._draft: dict[str, Any] = {"before": None, "after": None, "radar": False}
+
+    def draw(self, project: Project, picked: tuple[int, int] | None, progress: Progress) -> Screen:
+        workspace = self.session.workspace
+        stack = workspace.stack(project)
+        cards = []
+        for number, date in enumerate(project.dates):
+            progress("Reading the images", number / len(project.dates))
+            cards.append(self._card(date, stack))
+        before, after = dates = project.compared[0].name, project.compared[1].name
+        earlier = stack.scenes[before]
+        notes, warning = list(stack.notes), ""
+        try:
+            notes += Pair.from_scenes(earlier, stack.scenes[after]).notes
+        except InputError as error:
+            warning = str(error)
+        if (reference := workspace.reference(project)) is not None:
+            notes.append(reference.reading)
+        display = {
+            "scene": earlier,
+            "combinations": combinations(earlier),
+            "rgb": shown_bands(earlier, project.view),
+        }
+        pictures = (composite(stack, dates, date, project.view) for date in (after, before))
+        return Screen(
+            _sentence(stack, before, after),
+            self._controls(project, display),
+            render("data_details.html", project=project, cards=cards, notes=notes, warning=warning),
+            MapContent(stack, next(pictures), next(pictures), "swipe"),
+            explain_bands(stack, picked),
+        )
+
+    def draw_without_result(self, project: Project) -> str:
+        return self._controls(project, None)
+
+    def _controls(self, project: Project, display: dict[str, Any] | None) -> str:
+        library = self.session.library
+        return render(
+            "data_controls.html",
+            project=project,
+            display=display,
+            draft=self._draft,
+            images=library.images(),
+            label=library.label,
+        )
+
+    def _card(self, date: Date, stack: Stack) -> _Card:
+        aligned, scene = stack.scenes[date.name], stack.originals[date.name]
+        valid = float(np.mean(~np.isnan(aligned.overview).any(axis=0)))
+        file = self.session.library.label(date.path)
+        return _Card(date, scene, file, crs_name(scene.grid), valid, aligned.overview_window.step > 1)
+
+    def _chosen(self, value: Any) -> Path | None:
+        """The file that was picked from the list, or the image among files that were uploaded together."""
+        if not value:
+            return None
+        files = [
+            self.session.library.path(str(label)) for label in (value if isinstance(value, list) else [value])
+        ]
+        images = [file for file in files if is_image(file)] or [
+            file for file in files if file.suffix.lower() not in _SIDECARS
+        ]
+        if len(images) > 1:
+            raise InputError(
+                f"{len(images)} images were uploaded, and are now in the list. Choose one of them there."
+            )
+        if images:
+            return images[0]
+        # A header that was forgotten at first completes the image that it belongs to.
+        owners = [
+            file
+            for file in files[0].parent.iterdir()
+            if files[0].stem in (file.name, file.stem) and is_image(file)
+        ]
+        return owners[0] if owners else files[0]
+
+    def on_draft(self, key: str, value: Any) -> None:
+        if key == "radar":
+            self._draft[key] = bool(value)
+        elif key in self._draft:
+            path = self._chosen(value)
+            self._draft[key] = path and self.session.library.label(path)
+
+    def on_open_pair(self, *_: Any) -> None:
+        if not (self._draft["before"] and self._draft["after"]):
+            raise InputError("A pair needs two images. Choose or upload the earlier and the later one.")
+        paths = [self.session.library.path(self._draft[key]) for key in ("before", "after")]
+        dates = [{"name": name, "path": path} for name, path in zip(name_dates(paths), paths, strict=True)]
+        self.session.open(Project.from_values({"dates": dates, "change": {"radar": self._draft["radar"]}}))
+
+    def on_compare(self, which: str, name: Any) -> None:
+        before, after = (date.name for date in self.session.project.compared)
+        pair = (name, after) if which == "before" else (before, name)
+        # Choosing the other side's date swaps the two.
+        pair = (after, before) if pair[0] == pair[1] else pair
+        self.session.edit_change_image(change={"before": pair[0], "after": pair[1]})
+        if {before, after} != {*pair}:
+            self._drop_reference()
+
+    def _drop_reference(self) -> None:
+        if self.session.project.reference is not None:
+            self.session.edit(reference=None)
+            self.session.notice = (
+                "The reference map was for the other pair of dates, so it is no longer used."
+            )
+
+    def on_channel(self, position: str, number: Any) -> None:
+        project = self.session.project
+        scene = self.session.workspace.stack(project).scenes[project.compared[0].name]
+        rgb = [
+            number if str(place) == position else band
+            for place, band in enumerate(shown_bands(scene, project.view))
+        ]
+        self.session.edit(view={"rgb": rgb})
+
+    def on_add_date(self, _: str, value: Any) -> None:
+        if (path := self._chosen(value)) is not None:
+            dates = self.session.project.dates
+            name = path.stem[:MAX_NAME]
+            taken = name.casefold() in {date.name.casefold() for date in dates}
+            self.session.edit(
+                dates=[*dates, {"name": f"date {len(dates) + 1}" if taken else name, "path": path}]
+            )
+
+    def on_remove_date(self, name: str, _: Any) -> None:
+        project = self.session.project
+        dates = [date for date in project.dates if date.name != name]
+        if name in (date.name for date in project.compared):
+            self.session.edit_change_image(dates=dates, change={"before": None, "after": None})
+            self._drop_reference()
+        else:
+            self.session.edit(dates=dates)
+
+    def on_date(self, argument: str, value: Any) -> None:
+        """Edit the ``name``, ``bands`` or ``nodata`` of the date at a position, given as ``key.position``."""
+        key, _, position = argument.partition(".")
+        project = self.session.project
+        if key not in ("name", "bands", "nodata") or position not in map(str, range(len(project.dates))):
+            return
+        old = project.dates[int(position)]
+        new = old.edited(**{key: parse_bands(str(value)) if key == "bands" else value})
+        dates = [new if date is old else date for date in project.dates]
+        if key == "name":
+            renamed = {
+                side: new.name for side in ("before", "after") if getattr(project.change, side) == old.name
+            }
+            self.session.edit(dates=dates, change=renamed)
+        elif old in project.compared:
+            self.session.edit_change_image(dates=dates)
+        else:
+            self.session.edit(dates=dates)
+
+    def on_reference(self, key: str, value: Any) -> None:
+        path = self._chosen(value)
+        if key == "unchanged_path":
+            self.session.edit(reference={key: path})
+        else:
+            self.session.edit(reference=None)
+            self.session.edit(reference=path and {"path": path})
+
+
+def _sentence(stack: Stack, before: str, after: str) -> str:
+    grid, metres = stack.grid, stack.pixel_metres
+    size = f"{grid.width:,} × {grid.height:,} pixels"
+    if metres is not None:
+        across, down = (
+            format_number(float(f"{side * count / 1000:.3g}"))
+            for side, count in zip(metres, grid.shape.wh, strict=True)
+        )
+        size = f"{across} × {down} km, in {size} of {math.sqrt(math.prod(metres)):.3g} m"
+    return f"{len(stack.scenes)} dates share {size}. Drag the divider to compare {before} with {after}."

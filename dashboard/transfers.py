@@ -1,0 +1,115 @@
+"""Uploads and downloads. They stream over plain HTTP, so that a full scene never sits in memory."""
+
+import tempfile
+from pathlib import Path
+from typing import IO, Any
+from weakref import WeakValueDictionary
+
+from tornado.web import HTTPError, RequestHandler, StaticFileHandler, stream_request_body
+
+from dashboard.library import Library
+
+MAX_FILE_BYTES = 8 * 2**30
+MAX_VISITOR_BYTES = 32 * 2**30
+_MAX_NAME_BYTES = 200
+Libraries = WeakValueDictionary[str, Library]
+
+
+def routes(libraries: Libraries) -> list[tuple[Any, ...]]:
+    return [
+        (r"/upload/([\w-]+)/([^/]+)", UploadHandler, {"libraries": libraries}),
+        (r"/download/([\w-]+)/(.+)", DownloadHandler, {"libraries": libraries}),
+    ]
+
+
+@stream_request_body
+class UploadHandler(RequestHandler):
+    """Answers with the file's label, or with the message for the visitor."""
+
+    def initialize(self, libraries: Libraries) -> None:
+        self._libraries = libraries
+        self._file: IO[bytes] | None = None
+
+    def prepare(self) -> None:
+        token, name = self.path_args
+        library, length = self._libraries.get(token), self.request.headers.get("Content-Length", "")
+        self.request.connection.set_max_body_size(MAX_FILE_BYTES)  # type: ignore[union-attr]
+        if library is None:
+            self._refuse(403, "This page has lost its connection to the server. Reload it.")
+        elif not _is_plain_name(name):
+            self._refuse(400, f'"{name}" cannot be used as a file name. Rename the file.')
+        elif not length.isdigit() or int(length) > MAX_FILE_BYTES:
+            self._refuse(413, _over_limit(name, MAX_FILE_BYTES, "one file"))
+        elif library.bytes_held + int(length) > MAX_VISITOR_BYTES:
+            self._refuse(413, _over_limit(name, MAX_VISITOR_BYTES, "all of your uploads"))
+        else:
+            self._library = library
+            self._file = tempfile.NamedTemporaryFile(dir=library.incoming, delete=False, buffering=0)  # noqa: SIM115
+
+    def data_received(self, chunk: bytes) -> None:
+        try:
+            if self._file is not None and self._file.write(chunk) != len(chunk):
+                raise OSError
+        except OSError:
+            self._discard()
+
+    def put(self, token: str, name: str) -> None:
+        if self._file is None:
+            self._refuse(507, f'The server has no room for "{name}". Ask for space to be freed there.')
+            return
+        self._file.close()
+        self.finish({"label": self._library.shelve(Path(self._file.name), name)})
+
+    def on_connection_close(self) -> None:
+        self._discard()
+        super().on_connection_close()
+
+    def on_finish(self) -> None:
+        self._discard()
+
+    def _discard(self) -> None:
+        if self._file is not None:
+            self._file.close()
+            Path(self._file.name).unlink(missing_ok=True)
+            self._file = None
+
+    def _refuse(self, status: int, message: str) -> None:
+        self.set_status(status)
+        self.finish({"error": message})
+
+
+def _is_plain_name(name: str) -> bool:
+    return (
+        Path(name).name == name
+        and not name.startswith(".")
+        and "\\" not in name
+        and "\0" not in name
+        and (len(name.encode()) <= _MAX_NAME_BYTES)
+    )
+
+
+def _over_limit(name: str, limit: int, what: str) -> str:
+    return f'"{name}" exceeds the limit of {limit / 2**30:g} GB for {what}. Put it in a data folder instead.'
+
+
+class DownloadHandler(StaticFileHandler):
+    def initialize(self, libraries: Libraries) -> None:  # type: ignore[override]
+        self._libraries = libraries
+        self.default_filename = None
+
+    async def get(self, token: str, path: str, include_body: bool = True) -> None:  # type: ignore[override]
+        library = self._libraries.get(token)
+        if library is None:
+            raise HTTPError(404)
+        self.root = str(library.downloads)
+        await super().get(path, include_body)
+
+    def head(self, token: str, path: str) -> Any:  # type: ignore[override]
+        return self.get(token, path, include_body=False)
+
+    def compute_etag(self) -> None:
+        """Hashing a whole raster would hold up every visitor."""
+
+    def set_extra_headers(self, path: str) -> None:
+        self.set_header("Content-Disposition", "attachment")
+        self.set_header("Cache-Control", "no-store")
