@@ -10,6 +10,7 @@ from fuzzycore.arrays import Array
 from fuzzycore.fuzzy.membership import MembershipCurve, dombi
 from fuzzycore.spectral.histogram import Histogram
 from fuzzycore.spectral.levels import Levels
+from fuzzycore.spectral.noise import MAD_TO_SD
 from fuzzycore.spectral.thresholds import otsu
 
 SHARPNESS_RANGE = (0.2, 20.0)
@@ -18,10 +19,11 @@ _GENTLEST_SPLIT = 1.5
 _TAIL = 1e-4
 # A cloud or a flood lies so far out that Otsu would split it from all other change.
 _CAP = 3.0
-# Where so little stands out, a split that marks so much has cut the noise in two.
-_RARE, _IMPLAUSIBLE = 0.02, 0.2
+# A split has cut the noise in two if it marks a large share, that many times what stands out.
+_IMPLAUSIBLE_SHARE, _IMPLAUSIBLE_TIMES = 0.2, 10.0
+# Splitting a single hump explains at most this share of its variance, which a flat one reaches.
+_TWO_HUMPS = 0.75
 _NOISE_DEVIATIONS = 5.0
-_MAD_TO_SD = 1.4826
 
 
 @dataclass(frozen=True)
@@ -74,13 +76,14 @@ def fit_to_split(levels: Levels, signed: bool, standing_out: float) -> Membershi
     """
     centre = levels.quantile(0.5) if signed else 0.0
     distances = levels.distances(centre) if signed else levels
-    if standing_out == 0 or len(distances.values) < 2:
+    threshold = _split(distances, standing_out) if standing_out and len(distances.values) > 1 else np.inf
+    if threshold >= distances.values[-1]:
         near = 0.0 if signed else distances.quantile(0.5)
         # Identical images leave only rounding errors, which make no scale for a curve.
         reach = distances.values[-1] - near if distances.values[-1] - near > 1e-6 * abs(near) else 1.0
         near, far, sharpness, inflection = near, near + 3 * reach, 4.0, 0.5
     else:
-        near, far, sharpness, inflection = _limb_through(distances, _split(distances, standing_out), signed)
+        near, far, sharpness, inflection = _limb_through(distances, threshold, signed)
     far = float(far)
     return MembershipCurve(
         centre - far if signed else None,
@@ -104,13 +107,16 @@ def _capped(distances: Levels, threshold: float) -> Levels:
 
 def _split(distances: Levels, standing_out: float) -> float:
     plain = _otsu_between(distances)
-    threshold = _otsu_between(_capped(distances, plain))
+    capped = _capped(distances, plain)
+    threshold = _otsu_between(capped)
     marked = distances.pixels[distances.values > threshold].sum() / distances.count
-    if standing_out < _RARE and marked > _IMPLAUSIBLE:
+    explained = (capped.where(capped.values > threshold).mean - capped.mean) ** 2 * marked / (1 - marked)
+    too_many = marked > max(_IMPLAUSIBLE_SHARE, _IMPLAUSIBLE_TIMES * standing_out)
+    if too_many and explained < _TWO_HUMPS * capped.variance:
         median = distances.quantile(0.5)
-        noise = _MAD_TO_SD * distances.distances(median).quantile(0.5)
-        beyond_noise = max(median + _NOISE_DEVIATIONS * noise, plain)
-        return beyond_noise if beyond_noise < distances.values[-1] else threshold
+        noise = MAD_TO_SD * distances.distances(median).quantile(0.5)
+        # Smoothing spreads what stands out over about twice its area.
+        return max(min(median + _NOISE_DEVIATIONS * noise, distances.quantile(1 - standing_out / 2)), plain)
     return threshold
 
 

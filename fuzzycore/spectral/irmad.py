@@ -1,5 +1,6 @@
 """Iteratively reweighted multivariate alteration detection (Nielsen 2007)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,14 @@ _MAX_PIXELS = 2**18
 # Keeps the variance of a MAD variate above 0 where the dates agree exactly.
 _RIDGE = 1e-5
 _RANK_TOLERANCE = 1e-9
+# Other starts are tried on so many pixels, each from this share of them.
+_TRIAL_PIXELS, _START_SHARE = 2**13, 0.25
+_PIXELS_A_TERM = 100
+_FAR = np.log(3)
+_EXACT = 1e-4
+# Kurtosis is 3 for noise, 1.8 for a flat distribution and 1 for two equal spikes.
+_TWO_HUMPS = 1.8
+_SAME_VALUES = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +54,8 @@ def fit_alteration(before: Array, after: Array, *, consistent: bool = False) -> 
     """Fit to valid pixels given as (band, pixel).
 
     The published weights shrink the variance of the variates at every round, until the fit rests on a
-    handful of pixels when there are few bands. `consistent` undoes that shrinkage.
+    handful of pixels when there are few bands. `consistent` undoes that shrinkage, and also tries other
+    starts, for scenes of which much has changed.
     """
     if before.shape[1] > _MAX_PIXELS:
         chosen = np.sort(np.random.default_rng(0).choice(before.shape[1], _MAX_PIXELS, replace=False))
@@ -62,18 +72,110 @@ def fit_alteration(before: Array, after: Array, *, consistent: bool = False) -> 
     pixels = whiten @ pixels
     # E[w χ²] / (k E[w]) for χ² of k degrees of freedom and w its tail probability.
     shrinkage = 2 * betainc(count / 2 + 1, count / 2, 0.5) if consistent else 1.0
-    weights, previous = np.ones(pixels.shape[1]), None
-    for _ in range(MAX_ITERATIONS):
+    unwhiten = np.linalg.pinv(whiten)
+
+    def gap(mean: Array) -> float:
+        return float(np.linalg.norm(np.subtract(*np.split(origin + unwhiten @ mean, 2))))
+
+    weights = _best_start(pixels, len(first), shrinkage, gap) if consistent else np.ones(pixels.shape[1])
+    fit = _reweighted(pixels, len(first), shrinkage, weights)
+    return Alteration(origin + unwhiten @ fit.mean, fit.vectors @ whiten, fit.correlations)
+
+
+def _weights(fit: Alteration, pixels: Array) -> Array:
+    variates = fit.vectors @ (pixels - fit.mean[:, None])
+    return chdtrc(len(variates), np.einsum("ij,ij->j", variates, variates))
+
+
+def _reweighted(
+    pixels: Array, split: int, shrinkage: float, weights: Array, rounds: int | None = None
+) -> Alteration:
+    previous = None
+    for _ in range(rounds or MAX_ITERATIONS):
         mean = pixels @ weights / weights.sum()
         centred = pixels - mean[:, None]
-        vectors, correlations = _canonical((centred * weights) @ centred.T / weights.sum(), len(first))
-        if previous is not None:
-            vectors *= np.sqrt(shrinkage)
-            if np.allclose(correlations, previous, rtol=0, atol=_TOLERANCE):
-                break
-        variates = vectors @ centred
-        weights, previous = chdtrc(count, np.einsum("ij,ij->j", variates, variates)), correlations
-    return Alteration(origin + np.linalg.pinv(whiten) @ mean, vectors @ whiten, correlations)
+        vectors, correlations = _canonical((centred * weights) @ centred.T / weights.sum(), split)
+        fit = Alteration(mean, vectors * (1.0 if previous is None else np.sqrt(shrinkage)), correlations)
+        if previous is not None and np.allclose(correlations, previous, rtol=0, atol=_TOLERANCE):
+            break
+        weights, previous = _weights(fit, pixels), correlations
+    return fit
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    """Where one start settles."""
+
+    fit: Alteration
+    #: The share of the pixels that it takes for unchanged.
+    support: float
+    #: Logarithms of the volume of those pixels, and of their residuals' volume against their own.
+    volume: float
+    disagreement: float
+
+    @classmethod
+    def from_start(cls, pixels: Array, split: int, shrinkage: float, start: Array) -> "_Trial":
+        fit = _reweighted(pixels, split, shrinkage, start.astype(float))
+        weights = _weights(fit, pixels)
+        centred = pixels - fit.mean[:, None]
+        variances = np.linalg.eigvalsh((centred * weights) @ centred.T / weights.sum())
+        # Tail probabilities average 1/2 over the pixels that a fit describes.
+        return cls(
+            fit, 2 * float(weights.mean()), _log_volume(variances), _log_volume(1 - fit.correlations**2)
+        )
+
+
+def _best_start(pixels: Array, split: int, shrinkage: float, gap: Callable[[Array], float]) -> Array:
+    """Equal weights, unless a change is so wide that they settle on it, or between it and the rest.
+
+    Starts from either end of the flattest residual then find the two populations. `gap` tells how far
+    apart the dates' own values are at a mean.
+    """
+    equal = np.ones(pixels.shape[1])
+    if pixels.shape[1] < _PIXELS_A_TERM * len(pixels):
+        return equal
+    few = pixels[:, np.random.default_rng(0).permutation(pixels.shape[1])[:_TRIAL_PIXELS]]
+    best = usual = _Trial.from_start(few, split, shrinkage, equal[:_TRIAL_PIXELS])
+    plain = _reweighted(few, split, shrinkage, equal[:_TRIAL_PIXELS], rounds=1)
+    variates = _residuals(plain, few - few.mean(axis=1, keepdims=True), split)
+    kurtosis = (np.mean(variates**4, axis=1) + _EXACT) / (np.mean(variates**2, axis=1) ** 2 + _EXACT / 3)
+    flattest = variates[np.argmin(kurtosis)]
+    low, high = np.quantile(flattest, [_START_SHARE, 1 - _START_SHARE])
+    trials = (_Trial.from_start(few, split, shrinkage, end) for end in (flattest <= low, flattest >= high))
+    rivals = [trial for trial in trials if trial.support > _START_SHARE]
+    # A uniform area, such as water, has a small volume too, so that counts only between two humps.
+    two_humps = kurtosis.min() < _TWO_HUMPS
+    whole = _log_volume(np.linalg.eigvalsh(np.atleast_2d(np.cov(few))))
+    better = [
+        rival
+        for rival in rivals
+        if rival.disagreement < usual.disagreement - _FAR or (two_humps and rival.volume < whole - _FAR)
+    ]
+    if better:
+        least = min(rival.disagreement for rival in better)
+        best = max((rival for rival in better if rival.disagreement < least + _FAR), key=lambda r: r.support)
+    # Of two populations that are alike, the larger is unchanged, unless the other has kept its very values.
+    for rival in rivals:
+        alike = abs(rival.volume - best.volume) < 2 * _FAR and rival.disagreement < best.disagreement + _FAR
+        apart = _weights(best.fit, rival.fit.mean[:, None])[0] < _EXACT
+        if alike and apart and gap(rival.fit.mean) < _SAME_VALUES * gap(best.fit.mean):
+            best = rival
+    return equal if best is usual else _weights(best.fit, pixels)
+
+
+def _log_volume(variances: Array) -> float:
+    return float(np.log(np.maximum(variances, _EXACT)).sum() / 2)
+
+
+def _residuals(fit: Alteration, centred: Array, split: int) -> Array:
+    """Each date's canonical variates less what the other date predicts: MAD variates with less noise."""
+    earlier, later = fit.vectors[:, :split] @ centred[:split], fit.vectors[:, split:] @ centred[split:]
+    correlations = np.pad(fit.correlations, (0, len(later) - len(fit.correlations)))[:, None]
+    # Where the dates hardly correlate, canonical axes are arbitrary, so also take the principal axes.
+    first, second = centred[:split], centred[split:]
+    cross = second @ first.T / centred.shape[1]
+    principal = [second - cross @ first, first - cross.T @ second]
+    return np.concatenate([later + correlations * earlier, earlier + correlations * later, *principal])
 
 
 def _whitening(centred: Array) -> Array:

@@ -92,7 +92,7 @@ class Pair:
             return self.noting("The radar values are negative, so they are taken to be decibels already.")
         if np.array_equal(values, np.rint(values)):
             return replace(self, logarithm=Logarithm(shift=1.0, floor=1.0))
-        typical = float(np.median(values[values > 0]))
+        typical = float(np.median(np.abs(values[values != 0])))
         return replace(self, logarithm=Logarithm(shift=0.0, floor=typical * _RADAR_FLOOR))
 
     def read(self, window: Window) -> tuple[Array, Array]:

@@ -1,5 +1,6 @@
 """The pixels that fits learn from: all of a small scene, or patches spread over a large one."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -43,8 +44,12 @@ class Sample:
             sample = cls.from_windows(pair, [Window.whole(pair.grid)], progress)
         else:
             sample = cls.from_windows(pair, _lattice(*pair.grid.shape), progress)
-            if sample.valid.sum() < _ENOUGH_PIXELS and (found := _patches_with_data(pair, progress)):
+            if sample.valid.sum() < _ENOUGH_PIXELS and (found := _search(pair, _has_data, progress)):
                 sample = cls.from_windows(pair, found, progress)
+            # What varies only between the patches would be taken for a constant band, and never be seen.
+            flat = _flat_values(sample)
+            if flat and (found := _search(pair, partial(_departs, flat), progress)):
+                sample = cls.from_windows(pair, [*sample.windows, *found[:: 1 + len(found) // 16]], progress)
         if not sample.valid.any():
             raise InputError(
                 f'"{pair.before.label}" and "{pair.after.label}" have no pixel that is valid at both dates. '
@@ -80,15 +85,35 @@ def _lattice(height: int, width: int) -> list[Window]:
     return [Window(row, col, *shape) for row in starts(height) for col in starts(width)]
 
 
-def _patches_with_data(pair: Pair, progress: Progress) -> list[Window]:
-    """Search a scene whose valid part is so small that the lattice all but misses it."""
-    search = map_blocks(partial(_patches_in, pair), blocks(pair.grid), "Looking for valid pixels", progress)
+def _has_data(before: Array, after: Array) -> Array:
+    return ~_gaps(before, after)
+
+
+def _flat_values(sample: Sample) -> dict[tuple[int, int], float]:
+    """By date and band, the value of each band that has only one."""
+    return {
+        (date, band): float(values[0])
+        for date, bands in enumerate(sample.pixels)
+        for band, values in enumerate(bands)
+        if values.size and values.min() == values.max()
+    }
+
+
+def _departs(flat: dict[tuple[int, int], float], *dates: Array) -> Array:
+    differs = [dates[date][band] != value for (date, band), value in flat.items()]
+    return np.any(differs, axis=0) & _has_data(*dates)
+
+
+def _search(pair: Pair, wanted: Callable[[Array, Array], Array], progress: Progress) -> list[Window]:
+    """Patches with pixels that are so rare that the lattice all but misses them."""
+    look = partial(_patches_in, pair, wanted)
+    search = map_blocks(look, blocks(pair.grid), "Looking for pixels to learn from", progress)
     found = [patch for _, patches in search for patch in patches]
     return found[:: max(len(found) // _PATCHES_A_SIDE**2, 1)]
 
 
-def _patches_in(pair: Pair, block: Window) -> list[Window]:
-    valid = ~_gaps(*pair.read(block))
+def _patches_in(pair: Pair, wanted: Callable[[Array, Array], Array], block: Window) -> list[Window]:
+    marked = wanted(*pair.read(block))
     height, width = (min(_PATCH_SIDE, side) for side in pair.grid.shape)
     return [
         Window(
@@ -99,5 +124,5 @@ def _patches_in(pair: Pair, block: Window) -> list[Window]:
         )
         for row in range(0, block.height, height)
         for col in range(0, block.width, width)
-        if valid[row : row + height, col : col + width].any()
+        if marked[row : row + height, col : col + width].any()
     ]
