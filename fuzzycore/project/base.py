@@ -2,9 +2,19 @@
 
 import difflib
 from pathlib import Path
-from typing import Annotated, Any, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+)
 
 from fuzzycore.errors import InputError
 
@@ -19,12 +29,31 @@ def _usable_path(path: Path) -> Path:
     return path
 
 
+def _year_as_text(name: Any) -> Any:
+    return str(name) if type(name) is int or hasattr(name, "isoformat") else name
+
+
+MAX_NAME = 80
+#: TOML reads a year or a day that lacks its quotes as a number or a date.
+DateName = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=MAX_NAME),
+    BeforeValidator(_year_as_text),
+]
 FilePath = Annotated[Path, AfterValidator(_usable_path)]
 BandNumber = Annotated[int, Field(ge=1)]
 
 
 class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _as_typed(cls, value: Any, info: ValidationInfo) -> Any:
+        kind = cls.model_fields[str(info.field_name)].annotation
+        if isinstance(value, bool) and kind is not bool:
+            raise ValueError("true or false does not belong here")
+        return value.strip().lower() if isinstance(value, str) and get_origin(kind) is Literal else value
 
     @classmethod
     def from_values(cls, values: Any) -> Self:

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from fuzzycore.errors import InputError
 from fuzzycore.fuzzy.membership import PRESETS, MembershipCurve
 from fuzzycore.fuzzy.scales import SCALES, LinguisticScale
-from fuzzycore.project.base import BandNumber, FilePath, Settings
+from fuzzycore.project.base import BandNumber, DateName, FilePath, Settings
 from fuzzycore.spectral.indices import IndexName
 from fuzzycore.spectral.normalisation import NormalisationName
 
@@ -22,8 +22,8 @@ MethodName = Literal["fuzzy", "sigma", "kapur", "liu", "otsu", "manual"]
 class Change(Settings):
     """The change image. Without `before` and `after`, the first two dates are compared."""
 
-    before: str | None = None
-    after: str | None = None
+    before: DateName | None = None
+    after: DateName | None = None
     index: IndexName = "auto"
     band: BandNumber | None = None
     red: BandNumber | None = None
@@ -70,7 +70,7 @@ class Membership(Settings):
 
     @classmethod
     def from_text(cls, text: str) -> Self:
-        """From the name of a fit or preset, or from ``a,b,c,λup,λdown,νup,νdown``."""
+        """From the name of a fit or preset, or from ``a,b,c,λup,λdown,νup,νdown``. A magnitude needs no a."""
         word = text.strip().lower()
         if word in PRESETS:
             numbers = list(astuple(PRESETS[word]))
@@ -78,7 +78,8 @@ class Membership(Settings):
             return cls.from_values({"fit": word})
         else:
             try:
-                numbers = [float(part) for part in word.replace("−", "-").split(",")]
+                a, *rest = word.replace("−", "-").split(",")
+                numbers = [None if a.strip() in ("", "none", "null") else float(a), *map(float, rest)]
             except ValueError:
                 numbers = []
         if len(numbers) != len(Curve.model_fields):

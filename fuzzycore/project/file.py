@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import tomllib
 from pathlib import Path
 
@@ -15,6 +16,7 @@ MAX_BYTES = 8 * 2**20
 FILE_NAME = "project.toml"
 # Files this near are likely to move together with the project.
 _MAX_LEVELS_UP = 2
+_QUOTE_PATHS = "Write paths with / or between single quotes."
 
 
 def to_text(project: Project, folder: Path | None = None) -> str:
@@ -46,11 +48,15 @@ def from_bytes(content: bytes, label: str) -> Project:
             "Choose a project.toml."
         )
     try:
-        values = tomllib.loads(_decode(content).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
+        values = tomllib.loads(
+            _decode(content, label).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        )
+    except InputError:
+        raise
     except (ValueError, RecursionError) as error:
         advice = "Correct that line, or choose a project.toml."
         if "'\\'" in str(error) or "hex" in str(error):
-            advice = "Write paths with / or between single quotes."
+            advice = _QUOTE_PATHS
         raise InputError(f'"{label}" is not a readable project file: {error}. {advice}') from error
     version = values.pop("format_version", None)
     if type(version) is not int or version < 1:
@@ -67,22 +73,36 @@ def from_bytes(content: bytes, label: str) -> Project:
         project = Project.from_values(values)
     except InputError as error:
         raise InputError(f'In "{label}": {error}') from error
+    for path in project.paths:
+        # Between double quotes, the start of \new.tif is a line break.
+        if re.search(r"[\b\t\n\f\r]", str(path)):
+            raise InputError(
+                f'In "{label}": the path {str(path)!r} holds a control character. {_QUOTE_PATHS}'
+            )
     return project.with_paths(lambda path: Path(str(path).replace("\\", "/")))
 
 
-def _decode(content: bytes) -> str:
+def _decode(content: bytes, label: str) -> str:
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return content.decode("utf-16")
+    if content[:2].count(0) == 1:
+        return content.decode("utf-16-le" if content[0] else "utf-16-be")
     try:
         return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        # Western text has its accents one or two at a time. Longer runs are another script.
+        if re.search(rb"[\x80-\xff]{3}", content) or not content.decode(errors="ignore").isascii():
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f'Line {line} of "{label}" is in an unknown encoding. Save the project as UTF-8.'
+            ) from error
         return content.decode("cp1252")
 
 
 def read_project(path: Path) -> Project:
     """Open a project file, or the one in a folder. Relative paths count from the file's folder."""
-    path = path / FILE_NAME if path.is_dir() else path
     try:
+        path = path / FILE_NAME if path.is_dir() else path
         with path.open("rb") as file:
             content = file.read(MAX_BYTES + 1)
     except OSError as error:

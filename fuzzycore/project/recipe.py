@@ -4,28 +4,22 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import Field, StringConstraints, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from fuzzycore.errors import InputError
-from fuzzycore.project.base import BandNumber, FilePath, Settings
+from fuzzycore.project.base import MAX_NAME, BandNumber, DateName, FilePath, Settings
 from fuzzycore.project.detection import Change, Membership, ReferenceMap, Scale, Threshold
 
 MAX_DATES = 50
-MAX_NAME = 80
 
 
 class Date(Settings):
     """One image. `bands` picks and orders its bands, and `nodata` is one more value that marks gaps."""
 
-    name: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=MAX_NAME)]
+    name: DateName
     path: FilePath
     bands: Annotated[tuple[BandNumber, ...], Field(min_length=1, max_length=512)] | None = None
     nodata: float | None = None
-
-    @field_validator("name", mode="before")
-    @classmethod
-    def _year_as_text(cls, name: Any) -> Any:
-        return str(name) if type(name) is int or hasattr(name, "isoformat") else name
 
 
 class Grid(Settings):
@@ -66,12 +60,10 @@ class Project(Settings):
     @property
     def compared(self) -> tuple[Date, Date]:
         """The earlier and the later date of the change image."""
-        named = {date.name: date for date in self.dates}
-        others = (date for date in self.dates if date.name not in (self.change.before, self.change.after))
-        before, after = (
-            named[name] if name else next(others) for name in (self.change.before, self.change.after)
-        )
-        return before, after
+        names, change = [date.name for date in self.dates], self.change
+        before = names.index(change.before) if change.before else int(change.after == names[0])
+        after = names.index(change.after) if change.after else (before + 1) % len(names)
+        return self.dates[before], self.dates[after]
 
     def with_paths(self, convert: Callable[[Path], Path]) -> Self:
         """A copy with `convert` applied to every path."""

@@ -1,0 +1,124 @@
+import tomllib
+from pathlib import Path
+
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+from fuzzycore.errors import InputError
+from fuzzycore.project.file import MAX_BYTES, from_bytes, read_project, to_text
+from fuzzycore.project.recipe import Project
+
+FIXTURE = Path(__file__).with_name("version_1.toml")
+TEXT = FIXTURE.read_text(encoding="utf-8")
+
+
+def read(text):
+    return from_bytes(text.encode(), "p.toml")
+
+
+def test_version_1_keeps_every_value():
+    assert tomllib.loads(to_text(read(TEXT))) == tomllib.loads(TEXT)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+def test_a_file_saved_on_windows(encoding):
+    text = TEXT.replace('"images/2001.tif"', r"'images\2001.tif'").replace("\n", "\r\n")
+    assert from_bytes(text.encode(encoding), "p.toml") == read(TEXT)
+
+
+@pytest.mark.parametrize(
+    "content", [TEXT.replace("Forêt", "森林变化").encode("gbk"), TEXT.encode().replace(b"Same", b"S\xe9")]
+)
+def test_an_unclear_encoding_is_not_guessed(content):
+    with pytest.raises(InputError, match="as UTF-8"):
+        from_bytes(content, "p.toml")
+
+
+def test_choices_ignore_case_and_years_need_no_quotes():
+    assert read(TEXT.replace('"difference"', '"Difference "')) == read(TEXT)
+    assert read(TEXT.replace('"2001"', "2001")) == read(TEXT)
+
+
+@given(st.text(st.characters(codec="utf-8"), max_size=30))
+@example('\x1b \x7f " \\ \r\n')
+def test_any_title_round_trips(title):
+    project = read(TEXT).edited(title=title)
+    assert read(to_text(project)) == project
+
+
+def test_paths_move_with_the_project(tmp_path):
+    project = read(TEXT).with_paths(lambda path: tmp_path / "a" / path)
+    (tmp_path / "b" / "out").mkdir(parents=True)
+    (tmp_path / "b/out/project.toml").write_text(to_text(project, tmp_path / "a/out"), encoding="utf-8")
+    assert read_project(tmp_path / "b/out") == read(TEXT).with_paths(lambda path: tmp_path / "b" / path)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("format_version = 1", "", "no valid format_version"),
+        ("format_version = 1", "format_version = 2", "Upgrade"),
+        ("smooth =", "smoth =", 'Did you mean "smooth"'),
+        ("cut = 0.4", "cut = 4", '"threshold.cut" is 4'),
+        ("cut = 0.4", "cut = 0,4", "line 5"),
+        ("cut = 0.4", "cut = true", '"threshold.cut" is True'),
+        ("b = 0.24", "b = 20", "a < b < c"),
+        ("b = 0.24", "", '"membership.curve.b" is missing'),
+        ('"images/2001.tif"', r'"C:\Users\a.tif"', "single quotes"),
+        ('"images/2001.tif"', r'"data\new.tif"', "single quotes"),
+        ('name = "2012"', 'name = "2001"', "Two dates are called"),
+        ('after = "2012"', 'after = "2013"', 'no date "2013"'),
+        ("lower = -2.0", "lower = 3", "Swap them"),
+        ("[0.3, 0.7]", "[0.3]", "needs 2 breaks"),
+    ],
+)
+def test_a_mistake_is_named(old, new, message):
+    with pytest.raises(InputError, match=f"p.toml.*{message}"):
+        read(TEXT.replace(old, new))
+
+
+def test_a_missing_or_huge_file(tmp_path):
+    with pytest.raises(InputError, match="cannot be opened"):
+        read_project(tmp_path / ("x" * 300))
+    with pytest.raises(InputError, match="larger than 8 MB"):
+        from_bytes(bytes(MAX_BYTES + 1), "p.toml")
+
+
+VALUES = [
+    "nan",
+    "-inf",
+    "1e999",
+    "-1",
+    "0",
+    "9" * 400,
+    "true",
+    '""',
+    '"\\u0000"',
+    "[]",
+    "[[1]]",
+    "{}",
+    "12:00:00",
+]
+
+
+@st.composite
+def damaged(draw):
+    lines = TEXT.encode().splitlines()
+    for place in draw(st.lists(st.integers(0, len(lines) - 1), min_size=1, max_size=2)):
+        key = lines[place].partition(b"=")[0].strip(b"[]")
+        other = st.sampled_from([key + b"= " + value.encode() for value in VALUES])
+        lines[place] = draw(other | st.sampled_from(lines) | st.binary(max_size=6))
+    return b"\n".join(lines)
+
+
+@settings(max_examples=400)
+@given(damaged() | st.binary())
+def test_the_reader_gives_a_project_or_one_message(content):
+    try:
+        project = from_bytes(content, "p.toml")
+    except InputError as error:
+        assert "p.toml" in str(error)
+    else:
+        assert isinstance(project, Project)
+        assert read(to_text(project)) == project
