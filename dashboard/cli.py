@@ -25,7 +25,8 @@ Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to."
 Layers = Annotated[
     str | None,
     typer.Option(
-        metavar="NAME,...", help="Write only these rasters: change_image, possibility, linguistic, change."
+        metavar="NAME,...",
+        help="Only these of change_image, possibility, linguistic, change, direction.",
     ),
 ]
 
@@ -125,6 +126,8 @@ def detect(
         raise InputError("An option describes the reference, but there is none. Add --reference FILE.")
     if method != "manual" and (lower, upper) != (None, None):
         raise InputError("--lower and --upper are the limits of the manual method. Add --method manual.")
+    if method != "sigma" and sigmas != 1.0:
+        raise InputError("--sigmas sets the threshold of the sigma method. Add --method sigma.")
     dates = zip(name_dates([before, after]), (before, after), (before_bands, after_bands), strict=True)
     project = Project.from_values({
         "dates": [

@@ -79,7 +79,7 @@ def detect(
     nir: int | None = None,
     normalize: str = "none",
     smooth: float | None = None,
-    membership: str | Sequence[float] = "split",
+    membership: str | Sequence[float | None] = "split",
     scale: str = "ten",
     method: str = "fuzzy",
     cut: float = 0.5,
@@ -87,6 +87,9 @@ def detect(
     lower: float | None = None,
     upper: float | None = None,
     pixel_size: float | None = None,
+    changed_value: float | None = None,
+    unchanged_value: float | None = None,
+    ignore_reference_nodata: bool = False,
 ) -> Result:
     """Map how possible it is that each pixel changed between two images.
 
@@ -107,6 +110,8 @@ def detect(
         `upper`, or "otsu", "kapur" or "liu".
     pixel_size
         Metres, for images that have no CRS.
+    changed_value, unchanged_value, ignore_reference_nodata
+        How to read a reference whose coding is not recognised, or whose no-data value is a label.
 
     Raises
     ------
@@ -122,11 +127,15 @@ def detect(
     >>> detect(before, after, index="difference").summary["changed_pixels"]
     100
     """
+    if method != "manual" and (lower, upper) != (None, None):
+        raise InputError('lower and upper are the limits of the manual method. Add method="manual".')
     arrays: dict[Path, Scene] = {}
+    untagged: dict[Path, Scene] = {}
 
     def place(image: Image, label: str) -> Path:
         if isinstance(image, xr.DataArray | xr.Dataset):
             arrays[Path(label)] = scene_from_xarray(image, label)
+            untagged[Path(label)] = scene_from_xarray(image, label, use_nodata_tag=False)
             return Path(label)
         if not isinstance(image, str | os.PathLike):
             raise InputError(
@@ -146,9 +155,12 @@ def detect(
         "membership": Membership.from_text(curve),
         "scale": {"name": scale},
         "threshold": {"method": method, "cut": cut, "sigmas": sigmas, "lower": lower, "upper": upper},
-        "reference": None if reference is None else {"path": place(reference, "reference")},
+        "reference": None if reference is None else {
+            "path": place(reference, "reference"), "ignore_nodata": ignore_reference_nodata,
+            "changed_value": changed_value, "unchanged_value": unchanged_value,
+        },
     })  # fmt: skip
-    return Result(Workspace(arrays=arrays).detect(project), from_files=not arrays)
+    return Result(Workspace(arrays=arrays, untagged=untagged).detect(project), from_files=not arrays)
 
 
 def run(project: str | os.PathLike[str]) -> Result:

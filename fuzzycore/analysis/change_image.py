@@ -28,6 +28,7 @@ from fuzzycore.spectral.smoothing import reach, smooth
 from fuzzycore.spectral.thresholds import Limits, searched_limits
 
 _IN_MEMORY_UP_TO = 2**21
+_NOTED_FILL = 0.05
 _RATIOS = ("ratio", "log-ratio", "ndvi")
 
 
@@ -126,6 +127,7 @@ def _fit(stack: Stack, settings: Change, progress: Progress) -> tuple[_Chain, fl
     sample = Sample.from_pair(pair, progress)
     if index.bands == "all":
         pair, sample = without_constant_bands(pair, sample)
+    pair = _noting_fill(pair, sample)
     formula_pair, formula_sample, fit = pair, sample, index.fit
     if settings.radar:
         pair = pair.in_logarithms(np.concatenate(sample.pixels))
@@ -134,7 +136,7 @@ def _fit(stack: Stack, settings: Change, progress: Progress) -> tuple[_Chain, fl
         # A ratio of logarithms means nothing, and their difference is the log-ratio.
         if settings.index == "log-ratio":
             formula_pair, formula_sample, fit = pair, sample, INDICES["difference"].fit
-        elif settings.index not in _RATIOS:
+        elif settings.index not in _RATIOS or pair.logarithm is None:
             formula_pair, formula_sample = pair, sample
     progress("Fitting the change index", 0.0)
     before, after = formula_sample.pixels
@@ -147,6 +149,17 @@ def _fit(stack: Stack, settings: Change, progress: Progress) -> tuple[_Chain, fl
     sigma = index.smooth if settings.smooth is None else settings.smooth
     progress("Telling change from noise", 0.0)
     return _Chain(formula_pair, normalisation, formula, sigma), share_standing_out(pair, sample, progress)
+
+
+def _noting_fill(pair: Pair, sample: Sample) -> Pair:
+    """Scenes often have a black border that nothing marks as no data, and it would mislead every fit."""
+    share = np.mean(np.any([~date.any(axis=0) for date in sample.pixels], axis=0))
+    if share < _NOTED_FILL:
+        return pair
+    return pair.noting(
+        f"About {share:.0%} of the pixels are 0 at one date or both, and are compared like any others. "
+        "If they are gaps, give 0 as the no-data value (--nodata 0, or on the date's card)."
+    )
 
 
 def _compute(chain: _Chain, stack: Stack, progress: Progress) -> tuple[Reader, Levels]:

@@ -19,6 +19,8 @@ from fuzzycore.progress import Progress
 from fuzzycore.project.detection import ReferenceMap
 from fuzzycore.spectral.levels import Levels, Tally
 
+_OVERRIDE = "If 0 means unchanged, override it (--ignore-reference-nodata, or under Reference map)."
+
 
 def read_reference(settings: ReferenceMap, stack: Stack, open_scene: Callable[..., Scene]) -> Reference:
     """The reference on the stack's grid."""
@@ -33,13 +35,18 @@ def read_reference(settings: ReferenceMap, stack: Stack, open_scene: Callable[..
     values = settings.changed_value, settings.unchanged_value
     if settings.ignore_nodata:
         return Reference.from_codes(untagged, *values)
-    reference = Reference.from_codes(tagged, *values)
     kept = count_values(tagged)
-    if len(kept) == 1 and 0 not in kept and (dropped := count_values(untagged)[0]):
-        warning = (
-            f" Its no-data value is 0, which drops {dropped:,} pixels and leaves one class. "
-            "If 0 means unchanged, override it (--ignore-reference-nodata, or under Reference map)."
+    # Beside 1, the value 255 means unlabelled rather than a second class.
+    one_class = len(kept) <= 1 or set(kept) == {1, 255}
+    dropped = count_values(untagged)[0] if one_class and 0 not in kept else 0
+    if dropped and not kept:
+        raise InputError(
+            f'The reference "{tagged.label}" has no labelled pixel: its no-data value is 0, which drops all '
+            f"{dropped:,}. {_OVERRIDE}"
         )
+    reference = Reference.from_codes(tagged, *values)
+    if dropped:
+        warning = f" Its no-data value is 0, which drops {dropped:,} pixels and leaves one class. {_OVERRIDE}"
         return replace(reference, reading=reference.reading + warning)
     return reference
 

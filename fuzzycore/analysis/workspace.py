@@ -22,21 +22,26 @@ _OPEN_SCENES = 64
 class Workspace:
     """Turns projects into results, repeating only the steps whose settings or files changed.
 
-    `folders` confines it to a visitor's files. `arrays` are scenes that stand in for paths.
+    `folders` confines it to a visitor's files. `arrays` are scenes that stand in for paths, and
+    `untagged` the same scenes with their no-data values read as data.
     """
 
     def __init__(
-        self, folders: AllowedFolders | None = None, arrays: Mapping[Path, Scene] | None = None
+        self,
+        folders: AllowedFolders | None = None,
+        arrays: Mapping[Path, Scene] | None = None,
+        untagged: Mapping[Path, Scene] | None = None,
     ) -> None:
         self._folders = folders
         self._arrays = dict(arrays or {})
+        self._untagged = {**self._arrays, **(untagged or {})}
         self._scenes: dict[tuple[Any, ...], Scene] = {}
         self._stacks, self._images, self._validations = Memo(3), Memo(3), Memo(3)
 
     def open(self, path: Path, nodata: float | None = None, **options: bool) -> Scene:
         """As `open_scene`. A file that was replaced since it was last opened is opened anew."""
         if path in self._arrays:
-            return self._arrays[path]
+            return (self._arrays if options.get("use_nodata_tag", True) else self._untagged)[path]
         key = (path, nodata, *sorted(options.items()))
         scene = self._scenes.pop(key, None)
         if scene is None or not scene.is_current():

@@ -22,9 +22,10 @@ from fuzzycore.geodata.sources import ArraySource
 from fuzzycore.geodata.windows import BLOCK, Window
 
 _DIMENSIONS = (("y", "x"), ("lat", "lon"), ("latitude", "longitude"))
+_BAND_DIMENSIONS = ("band", "bands", "channel", "channels")
 
 
-def scene_from_xarray(image: xr.DataArray | xr.Dataset, label: str) -> Scene:
+def scene_from_xarray(image: xr.DataArray | xr.Dataset, label: str, *, use_nodata_tag: bool = True) -> Scene:
     """A DataArray with its bands along one dimension, or a Dataset with a variable for each band."""
     variables = (
         [image]
@@ -38,7 +39,7 @@ def scene_from_xarray(image: xr.DataArray | xr.Dataset, label: str) -> Scene:
         array = _arranged(variable, label)
         if array.shape[1:] != tuple(grid.shape):
             raise InputError(f'The variables of "{label}" differ in size. Keep only those of one grid.')
-        gaps = [array.attrs.get(key) for key in ("_FillValue", "nodata", "missing_value")]
+        gaps = [array.attrs.get(key) for key in ("_FillValue", "nodata", "missing_value") if use_nodata_tag]
         source = ArraySource(array.variable, grid, [None if gap is None else float(gap) for gap in gaps])
         scaling = float(array.attrs.get("scale_factor", 1.0)), float(array.attrs.get("add_offset", 0.0))
         for index, name in enumerate(
@@ -52,13 +53,21 @@ def _arranged(array: xr.DataArray, label: str) -> xr.DataArray:
     """As (band, row, col)."""
     if array.ndim < 2 or not array.size or array.dtype.kind not in "biuf":
         raise InputError(f'"{label}" is not an image of real numbers. Pass an array with rows and columns.')
-    spatial = next((names for names in _DIMENSIONS if set(names) <= set(array.dims)), array.dims[-2:])
+    unnamed = tuple(name for name in array.dims if name not in _BAND_DIMENSIONS)
+    guessed = unnamed[-2:] if len(unnamed) >= 2 else array.dims[-2:]
+    spatial = next((names for names in _DIMENSIONS if set(names) <= set(array.dims)), guessed)
     others = [name for name in array.dims if name not in spatial]
     array = array.squeeze([name for name in others if array.sizes[name] == 1])
     others = [name for name in others if name in array.dims]
-    if len(others) > 1:
+    # Several dates would otherwise pass for the bands of one.
+    if len(others) > 1 or any(name == "time" or array[name].dtype.kind == "M" for name in others):
         raise InputError(
             f'"{label}" has the dimensions {array.dims}. Select one date, as in image.isel(time=0).'
+        )
+    if others and others[0] in unnamed and spatial not in _DIMENSIONS and array.shape[0] > array.shape[2]:
+        raise InputError(
+            f'"{label}" has the shape {array.shape}, so it is unclear which dimension holds the bands. '
+            'Name its dimensions "band", "y" and "x".'
         )
     return array.transpose(*others, *spatial) if others else array.transpose(*spatial).expand_dims("_band")
 
@@ -73,6 +82,8 @@ def _band_names(array: xr.DataArray, variable: Any) -> list[str]:
         numbers = array[along].values.tolist() if along in array.coords else range(1, array.shape[0] + 1)
         if all(isinstance(number, int) and 1 <= number <= len(described) for number in numbers):
             return [str(described[number - 1] or "") for number in numbers]
+    if isinstance(described, str) and array.shape[0] == 1 and guess_role(described):
+        return [described]
     return [str(variable)] if array.shape[0] == 1 else [""] * array.shape[0]
 
 

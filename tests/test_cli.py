@@ -1,0 +1,129 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from affine import Affine
+
+from dashboard.cli import main
+from fuzzycore.project.file import read_project
+from tests.rasters import TRANSFORM, write_raster
+
+DETECT = "detect 2001.tif 2012.tif --out out"
+
+
+@pytest.fixture(autouse=True)
+def pair(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rng = np.random.default_rng(0)
+    before, after = rng.uniform(50, 150, (3, 50, 60)) + rng.normal(0, 2, (2, 3, 50, 60))
+    truth = np.zeros((50, 60), np.uint8)
+    truth[10:30, 10:30] = 1
+    write_raster("2001.tif", before.astype(np.uint8))
+    write_raster("2012.tif", (after + 60 * truth).astype(np.uint8))
+    write_raster("truth.tif", truth)
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    def command(line):
+        monkeypatch.setattr(sys, "argv", ["fuzzychange", *line.split()])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return command
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_detect_writes_its_files_and_says_what_changed(command, tmp_path):
+    code, printed, _ = command(f"{DETECT} --reference truth.tif --index difference --band 2")
+    files = contents(tmp_path / "out")
+    assert code == 0
+    assert printed.startswith("36.0 ha, 13.3% of the area, probably changed between 2001 and 2012.")
+    assert "kappa 1.000" in printed
+    assert json.loads(files["summary.json"])["changed_pixels"] == 400
+    assert set(files) == {
+        *("change_image.tif", "possibility.tif", "linguistic.tif", "change.tif"),
+        *("areas.csv", "error_matrix.csv", "summary.json", "project.toml"),
+    }
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "",
+        "--index cva --normalize histogram --smooth 2 --method kapur --reference truth.tif --nodata 100",
+        "--index Difference --membership=-234,37,253,1.7,1.3,0.95,0.9 --scale eight --cut 0.4",
+        "--radar --before-bands 3,1 --after-bands 3,1 --method sigma --sigmas 2",
+    ],
+)
+def test_run_reproduces_detect(command, tmp_path, options):
+    assert command(f"{DETECT} {options}")[0] == command("run out/project.toml --out again")[0] == 0
+    assert contents(tmp_path / "again") == contents(tmp_path / "out")
+
+
+def test_layers_limit_the_rasters(command, tmp_path):
+    command(f"{DETECT} --layers change,Possibility.tif")
+    assert {path.stem for path in tmp_path.glob("out/*.tif")} == {"change", "possibility"}
+
+
+def test_running_in_place_keeps_the_users_comments(command, tmp_path):
+    command(DETECT)
+    project = tmp_path / "out/project.toml"
+    project.write_bytes(b"# Mine\n" + project.read_bytes())
+    assert command("run out --out out")[0] == 0
+    assert project.read_bytes().startswith(b"# Mine")
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("detect 2001.tif absent.tif --out out", "absent.tif"),
+        ("detect 2001.tif short.tif --out out", "short.tif"),
+        ("detect 2001.tif far.tif --out out", "overlap"),
+        ("detect 2001.tif 2012.tif --out truth.tif", "Cannot write"),
+        (f"{DETECT} --reference far.tif", "overlap"),
+        (f"{DETECT} --reference 2001.tif", "one band"),
+        (f"{DETECT} --band 4", "no band 4"),
+        (f"{DETECT} --index best", "'difference'"),
+        (f"{DETECT} --index ndvi", "--red and --nir"),
+        (f"{DETECT} --layers map", 'no layer "map"'),
+        (f"{DETECT} --upper 3", "--method manual"),
+        (f"{DETECT} --sigmas 2", "--method sigma"),
+        (f"{DETECT} --changed-value 1", "Add --reference"),
+        ("run absent.toml --out out", "absent.toml"),
+        ("run 2001.tif --out out", "2001.tif"),
+        ("demo out --size 3", "Choose a size"),
+    ],
+)
+def test_bad_input_gets_one_message_and_spoils_nothing(command, tmp_path, line, message):
+    (tmp_path / "short.tif").write_bytes((tmp_path / "2012.tif").read_bytes()[:5000])
+    write_raster("far.tif", np.ones((3, 9, 9), np.uint8), transform=TRANSFORM @ Affine.translation(900, 0))
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/change.tif").write_bytes(b"earlier")
+    code, printed, error = command(line)
+    assert (code, printed, error.count("\n")) == (2, "", 1)
+    assert message in error
+    assert contents(tmp_path / "out") == {"change.tif": b"earlier"}
+
+
+@pytest.mark.parametrize("name", ["serve", "detect", "run", "demo"])
+def test_help_has_an_example(command, name):
+    assert f"Example: fuzzychange {name}" in command(f"{name} --help")[1]
+
+
+def test_only_serve_imports_panel(tmp_path):
+    script = """
+import sys
+from dashboard.cli import app
+for line in sys.argv[1:]:
+    app(line.split(), standalone_mode=False)
+assert not {"panel", "bokeh", "holoviews"} & set(sys.modules)
+"""
+    subprocess.run([sys.executable, "-c", script, DETECT, "demo d --size 64", "run d --out r"], check=True)
+    assert read_project(tmp_path / "r") == read_project(tmp_path / "d")
