@@ -15,7 +15,8 @@ from fuzzycore.project.recipe import Project
 
 IMAGE_SUFFIXES = frozenset({
     ".tif", ".tiff", ".gtif", ".gtiff", ".img", ".jp2", ".nc", ".png", ".jpg", ".jpeg", ".bmp", ".gif",
-    ".webp", ".pgm", ".ppm", ".vrt", ".asc", ".rst", ".sdat", ".bsq", ".bil", ".bip", ".dat", ".grb", ".grib2",
+    ".webp", ".pgm", ".ppm", ".vrt", ".asc", ".rst", ".sdat", ".bsq", ".bil", ".bip", ".dat", ".grb",
+    ".grib2",
 })  # fmt: skip
 MAX_LISTED = 2000
 _MAX_VISITED = 50_000
@@ -108,8 +109,8 @@ class Library:
                     "Open the project again, and select its images along with it."
                 )
         raise InputError(
-            f'The project needs "{path.name}", which is missing or outside the folders that this server reads. '
-            "Open the project again, and select its images along with it."
+            f'The project needs "{path.name}", which is missing or outside the folders that this server '
+            "reads. Open the project again, and select its images along with it."
         )
 
 

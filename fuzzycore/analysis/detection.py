@@ -132,12 +132,15 @@ class Detection:
 
     @cached_property
     def changed(self) -> tuple[int, float | None, float]:
-        """Pixels, hectares, and share of the valid area."""
-        levels, threshold = self.image.levels, self.project.threshold
-        fuzzy = threshold.method == "fuzzy"
-        marked = (
-            cut_membership(self._memberships, threshold.cut) if fuzzy else self.decide(levels.values)
-        ) == 1
+        return self.changed_by(self.project.threshold.method)
+
+    def changed_by(self, method: MethodName) -> tuple[int, float | None, float]:
+        """The pixels, hectares, and share of the valid area that a method marks as changed."""
+        levels = self.image.levels
+        if method == "fuzzy":
+            marked = cut_membership(self._memberships, self.project.threshold.cut) == 1
+        else:
+            marked = self.limits(method)(levels.values) == 1
         pixels = int(levels.pixels[marked].sum())
         if levels.hectares is None or not levels.hectares.any():
             return pixels, None, pixels / levels.count

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from fuzzycore.accuracy.reference import Reference
 from fuzzycore.analysis.change_image import ChangeImage
 from fuzzycore.analysis.detection import Detection
 from fuzzycore.analysis.memo import Memo
@@ -60,22 +61,21 @@ class Workspace:
         key = ("stack", project.grid, *((name, scene.identity) for name, scene in scenes.items()))
         return self._stacks.get(key, lambda: Stack.from_scenes(scenes, project.grid.pixel_size))
 
+    def reference(self, project: Project) -> Reference | None:
+        """The map of known change, on the grid of the compared dates."""
+        if (settings := project.reference) is None:
+            return None
+        stack = self.stack(project, project.compared)
+        paths = [path for path in (settings.path, settings.unchanged_path) if path is not None]
+        files = tuple(self.open(path, codes=True).identity for path in paths)
+        key = ("reference", settings, files, stack.grid, *(scene.grid for scene in stack.originals.values()))
+        return self._validations.get(key, lambda: read_reference(settings, stack, self.open))
+
     def detect(self, project: Project, progress: Progress = silent) -> Detection:
         """Fuzzy thresholding of the project's change image."""
         stack = self.stack(project, project.compared)
         # Before the long work, so that a bad reference fails at once.
-        reference = None
-        if (settings := project.reference) is not None:
-            paths = [path for path in (settings.path, settings.unchanged_path) if path is not None]
-            files = tuple(self.open(path, codes=True).identity for path in paths)
-            key = (
-                "reference",
-                settings,
-                files,
-                stack.grid,
-                *(scene.grid for scene in stack.originals.values()),
-            )
-            reference = self._validations.get(key, lambda: read_reference(settings, stack, self.open))
+        reference = self.reference(project)
         change = project.change.model_copy(update={"before": None, "after": None})
         key = ("change", change, project.grid, *(scene.identity for scene in stack.scenes.values()))
         image = self._images.get(key, lambda: ChangeImage.from_stack(stack, change, progress))

@@ -54,6 +54,7 @@ def write_demo(directory: Path, size: int = SIZE, seed: int = SEED, progress: Pr
     project = Project.from_values({
         "title": "Demo: a simulated landscape",
         "dates": [{"name": date, "path": f"image_{date}.tif"} for date in DATES],
+        "reference": {"path": f"truth_change_{DATES[0]}_{DATES[1]}.tif"},
     })  # fmt: skip
     with staged(directory) as staging:
         write_geotiffs(_files(staging), grid, partial(_rasters, landscape), progress, _BLOCK)

@@ -16,6 +16,7 @@ MAX_BYTES = 8 * 2**20
 FILE_NAME = "project.toml"
 # Files this near are likely to move together with the project.
 _MAX_LEVELS_UP = 2
+_OPTIONAL = ("view",)
 _QUOTE_PATHS = "Write paths with / or between single quotes."
 
 
@@ -23,7 +24,9 @@ def to_text(project: Project, folder: Path | None = None) -> str:
     """The project as TOML. Paths near `folder`, where the file will lie, are written relative to it."""
     if folder is not None:
         project = project.with_paths(lambda path: _relative(path, folder))
-    values = project.model_dump(mode="json", exclude_none=True)
+    # A section that was never touched would only be in the reader's way.
+    untouched = {key for key in _OPTIONAL if getattr(project, key) == Project.model_fields[key].default}
+    values = project.model_dump(mode="json", exclude_none=True, exclude=untouched)
     return tomlkit.dumps(
         {"format_version": FORMAT_VERSION, **{key: value for key, value in values.items() if value}}
     )

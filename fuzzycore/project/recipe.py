@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from fuzzycore.errors import InputError
 from fuzzycore.project.base import MAX_NAME, BandNumber, DateName, FilePath, Settings
 from fuzzycore.project.detection import Change, Membership, ReferenceMap, Scale, Threshold
+from fuzzycore.project.view import View
 
 MAX_DATES = 50
 
@@ -38,6 +39,7 @@ class Project(Settings):
     scale: Scale = Scale()
     threshold: Threshold = Threshold()
     reference: ReferenceMap | None = None
+    view: View = View()
 
     @model_validator(mode="after")
     def _dates_exist(self) -> Self:
