@@ -1,0 +1,1 @@
+"""The language of queries and rules: its tree, its text, and its truth."""

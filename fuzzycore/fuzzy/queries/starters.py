@@ -1,0 +1,40 @@
+"""The usual questions, put in the user's own classes."""
+
+import re
+from collections.abc import Sequence
+
+from fuzzycore.fuzzy.queries.tree import ClassAt, Group, Query
+
+
+def is_cloud(name: str) -> bool:
+    """Whether a class hides the ground rather than covers it."""
+    return re.fullmatch(r"(thin |thick )?(clouds?|cirrus|haze)?[ _-]?(shadows?)?", name.lower()) is not None
+
+
+def starters(
+    a: str, b: str, before: str, after: str, dates: Sequence[str], classes: Sequence[str]
+) -> dict[str, Query | str]:
+    """Queries by their titles. Where one cannot be made, the reason stands in its place."""
+
+    def at(name: str, date: str, negated: bool = False) -> ClassAt:
+        return ClassAt(name, date, modifiers=("NOT",) if negated else ())
+
+    def both(*parts: Query) -> Group:
+        return Group("AND", parts)
+
+    clouds = [name for name in classes if is_cloud(name) and name != a]
+    hidden = Group("OR", tuple(at(name, after) for name in (a, *clouds)), modifiers=("NOT",))
+    first = min(dates.index(before), len(dates) - 3)
+    there_and_back = [at(a, date, negated=step == 1) for step, date in enumerate(dates[first : first + 3])]
+    return {
+        f"{a} became {b}": both(at(a, before), at(b, after)),
+        f"loss of {a}": both(at(a, before), at(a, after, negated=True)),
+        f"loss of {a}, ignoring cloud": both(at(a, before), hidden)
+        if clouds
+        else "This needs a class called cloud.",
+        f"gain of {b}": both(at(b, before, negated=True), at(b, after)),
+        f"stable {a}": both(at(a, before), at(a, after)),
+        f"{a} changed and changed back": both(*there_and_back)
+        if len(dates) > 2
+        else "This needs three dates.",
+    }

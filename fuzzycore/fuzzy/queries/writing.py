@@ -1,0 +1,94 @@
+"""From trees to text that parses back to them, and to plain sentences."""
+
+import re
+
+from fuzzycore.fuzzy.queries.parsing import KEYWORDS, WORD
+from fuzzycore.fuzzy.queries.tree import ClassAt, Compare, Grade, Group, Is, Preference, Query, Rule, Saved
+
+_HEDGES = {"NOT": "not", "VERY": "clearly", "SOMEWHAT": "somewhat"}
+_RELATIONS = {"<": "below", "<=": "up to", "=": "equal to", ">=": "at least", ">": "above"}
+
+
+def quote(name: str) -> str:
+    bare = (
+        re.fullmatch(WORD, name) and name.upper() not in KEYWORDS and name.casefold().upper() not in KEYWORDS
+    )
+    return name if bare else '"{}"'.format(name.replace('"', '""'))
+
+
+def to_text(query: Query, nested: bool = False) -> str:
+    match query:
+        case Group(operator, parts):
+            text = f" {operator} ".join(to_text(part, nested=True) for part in parts)
+            text = f"({text})" if nested or query.modifiers else text
+        case ClassAt(name, date):
+            text = f"{quote(name)}@{quote(date)}"
+        case Is(variable, term, to):
+            text = f"{quote(variable)} IS {quote(term)}" + ("" if to is None else f" TO {quote(to)}")
+        case Compare(variable, relation, value):
+            text = f"{quote(variable)} {relation} {str(float(value)).removesuffix('.0')}"
+        case Saved(name):
+            text = quote(name)
+    return " ".join([*query.modifiers, text])
+
+
+def conclusion_text(conclusion: Grade | Preference) -> str:
+    if isinstance(conclusion, Grade):
+        return f"{conclusion.variable} IS {conclusion.term}"
+    return f"{quote(conclusion.winner)} OVER {quote(conclusion.loser)}"
+
+
+def rule_text(rule: Rule) -> str:
+    parts = []
+    if rule.condition is not None and rule.then is not None:
+        parts.append(f"IF {to_text(rule.condition)} THEN {conclusion_text(rule.then)}")
+    if rule.otherwise is not None:
+        parts.append(f"ELSE {conclusion_text(rule.otherwise)}")
+    return " ".join(parts)
+
+
+def to_words(query: Query, nested: bool = False) -> str:
+    """A phrase that completes "Land that is …".
+
+    >>> from fuzzycore.fuzzy.queries.parsing import parse_query
+    >>> to_words(parse_query("forest@2001 AND NOT (forest@2012 OR cloud@2012)"))
+    'forest in 2001, and neither forest nor cloud in 2012'
+    """
+    hedges = [_HEDGES[modifier] for modifier in query.modifiers]
+    match query:
+        case Group():
+            negated = query.modifiers[-1:] == ("NOT",)
+            words = _group_words(query, negated, nested or bool(hedges))
+            hedges = hedges[: len(hedges) - negated]
+        case ClassAt(name, date):
+            words = f"{name} in {date}"
+        case Is(variable, term, to):
+            words = f"of {term} {variable}" if to is None else f"going from {term} to {to}"
+            words = str(term) if to is None and variable.lower() == "direction" else words
+        case Compare(variable, relation, value):
+            words = f"of {variable} {_RELATIONS[relation]} {value:g}"
+        case Saved(name):
+            words = f"found by “{name}”"
+    return " ".join([*hedges, words])
+
+
+def _group_words(group: Group, negated: bool, nested: bool) -> str:
+    parts = [to_words(part, nested=True) for part in group.parts]
+    classes = [part for part in group.parts if isinstance(part, ClassAt)]
+    date = ""
+    if len(classes) == len(parts) and len({part.date for part in classes}) == 1:
+        date = f" in {classes[0].date}"
+        parts = [words.removesuffix(date) for words in parts]
+    # Words have no precedence, so a group inside a group inside a group needs brackets.
+    parts = [
+        f"({words})" if nested and isinstance(part, Group) else words
+        for part, words in zip(group.parts, parts, strict=True)
+    ]
+    if group.operator == "OR":
+        opening, joint = ("neither ", " nor ") if negated else ("either ", " or ")
+    else:
+        opening, joint = "both " if len(parts) == 2 else "at once ", " and "
+        opening = f"not {opening}" if negated else opening
+    if not nested:
+        opening, joint = "", joint if date else f",{joint}"
+    return opening + joint.join(parts) + date

@@ -1,0 +1,58 @@
+"""Fuzzy sets on a measured quantity, such as "gentle" on slope."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from fuzzycore.arrays import Array
+from fuzzycore.errors import InputError
+
+
+@dataclass(frozen=True)
+class Trapezoid:
+    """Rises from 0 at `a` to 1 at `b`, and falls from 1 at `c` to 0 at `d`.
+
+    Without `a` and `b` it is 1 all the way down, and without `c` and `d` all the way up.
+
+    >>> Trapezoid(None, None, 5, 15)(np.array([0, 10, 20])).tolist()
+    [1.0, 0.5, 0.0]
+    """
+
+    a: float | None
+    b: float | None
+    c: float | None
+    d: float | None
+
+    def __post_init__(self) -> None:
+        points = [point for point in (self.a, self.b, self.c, self.d) if point is not None]
+        paired = (self.a is None) == (self.b is None) and (self.c is None) == (self.d is None)
+        if not points or not paired or points != sorted(points):
+            listed = ", ".join(
+                "none" if point is None else f"{point:g}" for point in (self.a, self.b, self.c, self.d)
+            )
+            raise InputError(
+                f"A fuzzy set has the corners {listed}, but needs a ≤ b ≤ c ≤ d. "
+                "Leave out both a and b, or both c and d, for an open side."
+            )
+
+    def __call__(self, values: Array) -> Array:
+        membership = np.where(np.isnan(values), np.float32(np.nan), np.float32(1))
+        if self.a is not None and self.b is not None:
+            membership = np.minimum(membership, _rise(values, self.a, self.b))
+        if self.c is not None and self.d is not None:
+            membership = np.minimum(membership, _rise(-values, -self.d, -self.c))
+        return membership
+
+
+def _rise(values: Array, foot: float, top: float) -> Array:
+    rise = values >= top if foot == top else np.clip((values - foot) / (top - foot), 0, 1)
+    return rise.astype(np.float32)
+
+
+def partition(breaks: Sequence[float]) -> list[Trapezoid]:
+    """Sets for the grades between rising breaks. They sum to 1, and neighbours cross at each break."""
+    blur = min(upper - lower for lower, upper in pairwise((0, *breaks))) * 0.49
+    edges = [(None, None), *((value - blur, value + blur) for value in breaks), (None, None)]
+    return [Trapezoid(*lower, *upper) for lower, upper in pairwise(edges)]

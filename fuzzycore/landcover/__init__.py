@@ -1,0 +1,1 @@
+"""Land cover at each date, and what became of it."""

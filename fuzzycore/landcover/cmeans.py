@@ -1,0 +1,52 @@
+"""Fuzzy c-means, for users who have no training areas."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from fuzzycore.arrays import Array
+from fuzzycore.errors import InputError
+from fuzzycore.landcover.distances import inverse_distance_memberships
+
+_MAX_ITERATIONS = 300
+_TOLERANCE = 1e-5
+_STARTS = 4
+_PIXELS_FOR_STARTS = 2000
+
+
+def fit_centres(pixels: Array, clusters: int, exponent: float, seed: int = 0) -> Array:
+    """Cluster centres as (cluster, band), darkest first, from pixels given as (band, pixel).
+
+    `exponent` is p = 1/(m − 1). Every fit starts from the same one at m = 2, so that clusters keep their
+    numbers while the fuzziness is adjusted.
+    """
+    points = pixels.T.astype(np.float64)
+    if len(distinct := np.unique(points, axis=0)) < clusters:
+        raise InputError(
+            f"The images have {len(distinct)} different values, too few for {clusters} clusters. Ask for fewer."
+        )
+    random = np.random.default_rng(seed)
+    few = points[random.permutation(len(points))[:_PIXELS_FOR_STARTS]]
+    starts = [
+        refine_centres(few, random.choice(distinct, clusters, replace=False), 1.0) for _ in range(_STARTS)
+    ]
+    centres = min(starts, key=lambda start: _objective(points, start))
+    return refine_centres(points, centres[np.argsort(centres.sum(axis=1))], exponent)
+
+
+def refine_centres(points: Array, centres: Array, exponent: float) -> Array:
+    """Alternate memberships and centres until they settle. `points` is (pixel, band)."""
+    spread = points.std() or 1.0
+    for _ in range(_MAX_ITERATIONS):
+        weights = inverse_distance_memberships(cdist(centres, points, "sqeuclidean"), exponent) ** (
+            1 + 1 / exponent
+        )
+        totals = weights.sum(axis=1, keepdims=True)
+        previous, centres = centres, np.divide(weights @ points, totals, out=centres.copy(), where=totals > 0)
+        if np.abs(centres - previous).max() < _TOLERANCE * spread:
+            break
+    return centres
+
+
+def _objective(points: Array, centres: Array) -> float:
+    squared = cdist(centres, points, "sqeuclidean")
+    return float((inverse_distance_memberships(squared, 1.0) ** 2 * squared).sum())

@@ -1,0 +1,65 @@
+"""Classifiers that go by each pixel's distance from each class: Mahalanobis, and maximum likelihood."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from fuzzycore.arrays import Array
+
+# Small enough for the whitened pixels to stay in the processor's cache.
+_CHUNK = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Distances:
+    """Squared Mahalanobis distances to some classes."""
+
+    means: Array
+    #: (class, band, band): the inverse of each covariance's Cholesky factor.
+    whitening: Array
+
+    @classmethod
+    def from_classes(cls, means: Sequence[Array], covariances: Sequence[Array]) -> "Distances":
+        identity = np.eye(len(means[0]))
+        inverses = [solve_triangular(np.linalg.cholesky(each), identity, lower=True) for each in covariances]
+        return cls(np.array(means, dtype=np.float64), np.array(inverses))
+
+    @property
+    def log_determinants(self) -> Array:
+        return -2 * np.log(np.diagonal(self.whitening, axis1=1, axis2=2)).sum(axis=1)
+
+    def __call__(self, bands: Array) -> Array:
+        """(class, ...) from (band, ...), as float32. NaN in any band gives NaN in every class."""
+        pixels = bands.reshape(len(bands), -1)
+        squared = np.empty((len(self.means), pixels.shape[1]), dtype=np.float32)
+        with np.errstate(over="ignore"):
+            for start in range(0, pixels.shape[1], _CHUNK):
+                whitened = self.whitening @ (pixels[:, start : start + _CHUNK] - self.means[:, :, None])
+                squared[:, start : start + _CHUNK] = np.einsum("kbn,kbn->kn", whitened, whitened)
+        squared[:, np.isnan(pixels).any(axis=0)] = np.nan
+        return squared.reshape(-1, *bands.shape[1:])
+
+
+def inverse_distance_memberships(squared: Array, exponent: float) -> Array:
+    """Memberships in proportion to (1/d²)^p, summing to 1. A pixel on a class mean gets 1 there.
+
+    >>> inverse_distance_memberships(np.array([1.0, 3.0]), 1).tolist()
+    [0.75, 0.25]
+    """
+    nearest = squared.min(axis=0)
+    with np.errstate(invalid="ignore", under="ignore"):
+        weights = nearest / squared
+        weights[squared == nearest] = 1
+        weights **= exponent
+    weights /= weights.sum(axis=0)
+    return weights
+
+
+def likeliest(squared: Array, log_determinants: Array) -> Array:
+    """1 in the class of maximum likelihood, with equal priors, and 0 in the others."""
+    shape = (-1,) + (1,) * (squared.ndim - 1)
+    best = np.argmin(squared + log_determinants.reshape(shape), axis=0)
+    chosen = (best == np.arange(len(squared)).reshape(shape)).astype(np.float32)
+    return np.where(np.isnan(squared), np.float32(np.nan), chosen)
