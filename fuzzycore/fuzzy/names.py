@@ -20,13 +20,18 @@ def fold(name: str) -> str:
 
 def find(name: str, known: Iterable[str]) -> str | None:
     """The known spelling of a name."""
-    return next((each for each in known if fold(each) == fold(name)), None)
+    wanted = fold(name)
+    return next((each for each in known if fold(each) == wanted), None)
 
 
 def nearest(name: str, known: Iterable[str]) -> str | None:
     folded = {fold(each): each for each in known}
+    # The year nearest to 2000 is 1999, although 2010 is spelled more like it.
+    numbers = [each for each in folded if each.isdecimal() and len(each) == len(name) <= 8]
+    if name.isdecimal() and numbers:
+        return folded[min(numbers, key=lambda each: abs(int(each) - int(name)))]
     close = difflib.get_close_matches(fold(name), folded, n=1, cutoff=0.5)
-    if not close:
+    if not close and fold(name):
         close = [each for each in folded if fold(name) in each]
     return folded[close[0]] if close else None
 

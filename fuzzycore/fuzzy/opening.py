@@ -3,7 +3,6 @@
 from typing import Literal
 
 import numpy as np
-from scipy.ndimage import maximum_filter, minimum_filter
 
 from fuzzycore.arrays import Array
 
@@ -17,11 +16,24 @@ def open_patches(truth: Array, radius: int, shape: Shape = "diamond") -> Array:
     """
     if radius == 0:
         return truth
-    offsets = np.abs(np.arange(-radius, radius + 1))
-    footprint = offsets[:, None] + offsets <= (radius if shape == "diamond" else 2 * radius)
     gaps = np.isnan(truth)
-    eroded = minimum_filter(np.where(gaps, 1, truth), footprint=footprint, mode="constant", cval=1)
+    # fmin turns NaN into 1, which erodes nothing.
+    eroded = _spread(np.fmin(truth, np.float32(1)), np.minimum, radius, shape)
     eroded[gaps] = 0
-    opened = maximum_filter(eroded, footprint=footprint, mode="constant", cval=0)
+    opened = _spread(eroded, np.maximum, radius, shape)
     opened[gaps] = np.nan
     return opened
+
+
+def _spread(values: Array, pick: np.ufunc, radius: int, shape: Shape) -> Array:
+    """The extreme under the footprint, grown a pixel at a time. Gaps are neutral, so steps cross them."""
+    for _ in range(radius):
+        wider = values.copy()
+        pick(wider[:, 1:], values[:, :-1], out=wider[:, 1:])
+        pick(wider[:, :-1], values[:, 1:], out=wider[:, :-1])
+        if shape == "square":
+            values = wider.copy()
+        pick(wider[1:], values[:-1], out=wider[1:])
+        pick(wider[:-1], values[1:], out=wider[:-1])
+        values = wider
+    return values

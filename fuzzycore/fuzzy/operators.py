@@ -1,5 +1,6 @@
 """AND, OR and NOT on degrees of truth. NaN stays NaN through all of them."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -28,9 +29,9 @@ class Logic:
     negation_parameter: float = 2.0
 
     def __post_init__(self) -> None:
-        if self.weight <= 0 or (self.negation == "yager" and self.negation_parameter <= 0):
-            raise InputError("Yager's w must be above 0. Try 2.")
-        if self.negation == "sugeno" and self.negation_parameter <= -1:
+        if not self.weight > 0 or (self.negation == "yager" and not 0 < self.negation_parameter < math.inf):
+            raise InputError("Yager's w must be a number above 0. Try 2.")
+        if self.negation == "sugeno" and not -1 < self.negation_parameter < math.inf:
             raise InputError(f"Sugeno's λ is {self.negation_parameter:g}, but must be above −1. Try 2.")
 
     def both(self, a: Array, b: Array) -> Array:
@@ -42,7 +43,7 @@ class Logic:
             return np.maximum(a + b - 1, 0)
         if self.family == "drastic":
             return np.minimum(a, b) * (np.maximum(a, b) == 1)
-        return 1 - _bounded_norm(1 - a, 1 - b, self.weight)
+        return 1 - _bounded_norm(1 - a, 1 - b, float(self.weight))
 
     def either(self, a: Array, b: Array) -> Array:
         if self.family == "zadeh":
@@ -53,12 +54,14 @@ class Logic:
             return np.minimum(a + b, 1)
         if self.family == "drastic":
             return np.maximum(np.maximum(a, b), np.minimum(a, b) > 0)
-        return _bounded_norm(a, b, self.weight)
+        return _bounded_norm(a, b, float(self.weight))
 
     def negate(self, a: Array) -> Array:
-        parameter = self.negation_parameter
+        parameter = float(self.negation_parameter)
         if self.negation == "sugeno":
-            return np.minimum((1 - a) / (1 + parameter * a), 1)
+            # 1 + λa, in a form that rounding cannot make 0 or smaller than the numerator.
+            rest = 1 - a
+            return rest / (rest + (1 + parameter) * a)
         if self.negation == "yager":
             return (1 - a**parameter) ** (1 / parameter)
         return 1 - a
@@ -66,10 +69,11 @@ class Logic:
     @property
     def obeys_de_morgan(self) -> bool:
         """Whether NOT (a AND b) equals NOT a OR NOT b."""
-        a, b = np.meshgrid(*[np.linspace(0, 1, 17)] * 2)
-        return bool(
-            np.allclose(self.negate(self.both(a, b)), self.either(self.negate(a), self.negate(b)), atol=1e-6)
+        is_standard = self.negation == "standard" or self.negation_parameter == (
+            0 if self.negation == "sugeno" else 1
         )
+        # These two families only compare degrees, and every negation reverses their order.
+        return is_standard or self.family in ("zadeh", "drastic")
 
 
 def _bounded_norm(a: Array, b: Array, weight: float) -> Array:

@@ -28,7 +28,7 @@ class Trapezoid:
     def __post_init__(self) -> None:
         points = [point for point in (self.a, self.b, self.c, self.d) if point is not None]
         paired = (self.a is None) == (self.b is None) and (self.c is None) == (self.d is None)
-        if not points or not paired or points != sorted(points):
+        if not points or not paired or not np.isfinite(points).all() or points != sorted(points):
             listed = ", ".join(
                 "none" if point is None else f"{point:g}" for point in (self.a, self.b, self.c, self.d)
             )
@@ -38,6 +38,7 @@ class Trapezoid:
             )
 
     def __call__(self, values: Array) -> Array:
+        values = values.astype(np.result_type(values, np.float32), copy=False)
         membership = np.where(np.isnan(values), np.float32(np.nan), np.float32(1))
         if self.a is not None and self.b is not None:
             membership = np.minimum(membership, _rise(values, self.a, self.b))
@@ -53,6 +54,9 @@ def _rise(values: Array, foot: float, top: float) -> Array:
 
 def partition(breaks: Sequence[float]) -> list[Trapezoid]:
     """Sets for the grades between rising breaks. They sum to 1, and neighbours cross at each break."""
-    blur = min(upper - lower for lower, upper in pairwise((0, *breaks))) * 0.49
+    gaps = [upper - lower for lower, upper in pairwise((0, *breaks))]
+    if not gaps or not all(gap > 0 for gap in gaps):
+        raise InputError("The breaks between grades must be above 0, each above the last. Correct them.")
+    blur = min(gaps) * 0.49
     edges = [(None, None), *((value - blur, value + blur) for value in breaks), (None, None)]
     return [Trapezoid(*lower, *upper) for lower, upper in pairwise(edges)]

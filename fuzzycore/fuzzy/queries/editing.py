@@ -1,11 +1,12 @@
 """Changing a query: the builder's edits, and following a renamed class, date or layer."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Literal
 
 from fuzzycore.fuzzy.names import fold
-from fuzzycore.fuzzy.queries.parsing import parse_query, parse_rules
+from fuzzycore.fuzzy.queries.parsing import WORD_CHARACTER, check_size, parse_query, parse_rules
 from fuzzycore.fuzzy.queries.tree import (
     ClassAt,
     Compare,
@@ -17,7 +18,7 @@ from fuzzycore.fuzzy.queries.tree import (
     Query,
     Saved,
     operands,
-)  # fmt: skip
+)
 from fuzzycore.fuzzy.queries.writing import quote
 
 #: The positions of a part in each group from the top down.
@@ -26,12 +27,22 @@ NameKind = Literal["class", "date", "layer", "set", "saved"]
 
 
 def edit_part(query: Query, place: Place, edit: Callable[[Query], Query | None]) -> Query | None:
-    """Replace a part by what `edit` makes of it. None removes it, and a group left with one part dissolves."""
+    """Replace a part by what `edit` makes of it. None removes it, and a group left with one part dissolves.
+
+    Raises `Mistake` if the result is past a limit, as its text could not be read back.
+    """
+    edited = _edit_part(query, place, edit)
+    if edited is not None:
+        check_size(edited)
+    return edited
+
+
+def _edit_part(query: Query, place: Place, edit: Callable[[Query], Query | None]) -> Query | None:
     if not place:
         return edit(query)
     if not isinstance(query, Group) or not 0 <= place[0] < len(query.parts):
         return query
-    edited = edit_part(query.parts[place[0]], place[1:], edit)
+    edited = _edit_part(query.parts[place[0]], place[1:], edit)
     parts = (*query.parts[: place[0]], *([] if edited is None else [edited]), *query.parts[place[0] + 1 :])
     if len(parts) == 1:
         return replace(parts[0], modifiers=query.modifiers + parts[0].modifiers)
@@ -40,11 +51,10 @@ def edit_part(query: Query, place: Place, edit: Callable[[Query], Query | None])
 
 def with_part(query: Query, part: Query) -> Group:
     """A group with one more part. A lone operand becomes an AND of both."""
-    return (
-        replace(query, parts=(*query.parts, part))
-        if isinstance(query, Group)
-        else Group("AND", (query, part))
-    )
+    group = query if isinstance(query, Group) else Group("AND", (query,))
+    group = replace(group, parts=(*group.parts, part))
+    check_size(group)
+    return group
 
 
 def rename(text: str, kind: NameKind, old: str, new: str, *, rules: bool = False, layer: str = "") -> str:
@@ -57,8 +67,13 @@ def rename(text: str, kind: NameKind, old: str, new: str, *, rules: bool = False
         name for each, name in names if each == kind and isinstance(name, Name) and fold(name) == fold(old)
     ]
     for name in sorted(found, key=lambda name: -name.start):
-        text = text[: name.start] + quote(new) + text[name.end :]
+        text = _joined(_joined(text[: name.start], quote(new)), text[name.end :])
     return text
+
+
+def _joined(left: str, right: str) -> str:
+    """A name that loses its quotes must not run into the word beside it."""
+    return left + (" " if re.fullmatch(f"{WORD_CHARACTER}{{2}}", left[-1:] + right[:1]) else "") + right
 
 
 def _names(query: Query, layer: str) -> Iterator[tuple[NameKind, str]]:
@@ -72,6 +87,8 @@ def _names(query: Query, layer: str) -> Iterator[tuple[NameKind, str]]:
                 yield "layer", variable
                 if fold(variable) == fold(layer):
                     yield "set", term
+                    if isinstance(term, Name) and term.with_very:
+                        yield "set", term.with_very
             case Compare(variable):
                 yield "layer", variable
             case Saved(name):

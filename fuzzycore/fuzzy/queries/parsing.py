@@ -8,7 +8,7 @@ from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
 
-from fuzzycore.fuzzy.names import nearest
+from fuzzycore.fuzzy.names import fold, nearest
 from fuzzycore.fuzzy.queries.tree import (
     ClassAt,
     Compare,
@@ -16,14 +16,16 @@ from fuzzycore.fuzzy.queries.tree import (
     Group,
     Is,
     Mistake,
+    Modifier,
     Name,
     Preference,
     Query,
+    Relation,
     Rule,
     Saved,
     depth,
     operands,
-)  # fmt: skip
+)
 
 MAX_LENGTH = 20_000
 MAX_DEPTH = 20
@@ -31,7 +33,10 @@ MAX_OPERANDS = 200
 MAX_MODIFIERS = 8
 MAX_RULES = 100
 KEYWORDS = ("AND", "OR", "NOT", "VERY", "SOMEWHAT", "IS", "TO", "IF", "THEN", "ELSE", "OVER")
-WORD = r"[-+]?[\w.][\w.+\-]*"
+# Some systems write an accent as a character of its own, which \w leaves out.
+WORD_CHARACTER = "[\\w.+\\-\u0300-\u036f]"
+WORD = rf"[-+]?[\w.]{WORD_CHARACTER}*"
+_RELATIONS: dict[str, Relation] = {"<": "<", "<=": "<=", "≤": "<=", "=": "=", ">=": ">=", "≥": ">=", ">": ">"}
 
 _GRAMMAR = rf"""
 query: any
@@ -65,7 +70,7 @@ _IF: "if"i
 _THEN: "then"i
 _ELSE: "else"i
 _OVER: "over"i
-_LAST_ELSE.2: /(?:^|\n)[ \t]*else\b/i
+_LAST_ELSE.2: /(?:^|\n)[^\S\n]*else(?!{WORD_CHARACTER})/i
 RELATION: "<=" | ">=" | "<" | ">" | "=" | "≤" | "≥"
 WORD: /{WORD}/i
 QUOTED: /"(?:[^"\n]|"")*"|'[^'\n]*'|“[^”\n]*”/
@@ -103,13 +108,17 @@ class _Builder(Transformer):
         return ClassAt(name, date)
 
     def is_(self, variable: Name, *items: Any) -> Is:
-        modifiers = [item.type for item in items if isinstance(item, Token)]
-        term, *to = (item for item in items if not isinstance(item, Token))
-        # "very high" is a grade of magnitude in its own right.
-        if variable.lower() == "magnitude" and modifiers[-1:] == ["VERY"] and term.lower() == "high":
-            term = Name.at("very high", items[len(modifiers) - 1].start_pos, term.end)
-            modifiers.pop()
-        return Is(variable, term, *to, modifiers=tuple(modifiers))
+        hedges = [item for item in items if isinstance(item, Token)]
+        modifiers: tuple[Modifier, ...] = tuple(item.type for item in items[: len(hedges)])
+        term, *to = items[len(hedges) :]
+        if modifiers[-1:] == ("VERY",) and not to and term.end - term.start == len(term):
+            term.with_very = Name.at(f"very {term}", hedges[-1].start_pos or 0, term.end)
+            # "very high" is a grade of magnitude in its own right.
+            if (fold(variable), fold(term)) == ("magnitude", "high"):
+                return Is(
+                    variable, Name.at("very high", term.with_very.start, term.end), modifiers=modifiers[:-1]
+                )
+        return Is(variable, term, *to, modifiers=modifiers)
 
     def compare(self, variable: Name, relation: Token, number: Token) -> Compare:
         try:
@@ -123,7 +132,7 @@ class _Builder(Transformer):
                 number.start_pos or 0,
                 number.end_pos or 0,
             )
-        return Compare(variable, {"≤": "<=", "≥": ">="}.get(relation, str(relation)), value)  # type: ignore[arg-type]
+        return Compare(variable, _RELATIONS[str(relation)], value)
 
     def saved(self, name: Name) -> Saved:
         return Saved(name)
@@ -204,10 +213,11 @@ def _parse(text: str, start: str) -> Any:
     if len(text) > MAX_LENGTH:
         raise Mistake(f"The text has {len(text):,} characters, and the limit is {MAX_LENGTH:,}. Shorten it.")
     level = 0
-    for mark in re.findall(r"\"[^\"\n]*\"|'[^'\n]*'|“[^”\n]*”|#[^\n]*|[()]", text):
-        level += (mark == "(") - (mark == ")")
+    # Closing quotes are optional here, or each unclosed one would search to the end of the line again.
+    for mark in re.finditer(r"\"[^\"\n]*\"?|'[^'\n]*'?|“[^”\n]*”?|#[^\n]*|[()]", text):
+        level += (mark[0] == "(") - (mark[0] == ")")
         if level > MAX_DEPTH:
-            raise _too_deep()
+            raise Mistake(_too_deep().problem, text, mark.start(), mark.end())
     try:
         return _parser().parse(text, start=start)
     except Mistake as mistake:
@@ -225,33 +235,50 @@ def _stray(text: str, place: int) -> Mistake:
         return Mistake(
             "This quotation mark is never closed. Close it after the name.", text, place, place + 1
         )
+    if character == ",":
+        return Mistake(
+            "A comma has no meaning here. Write numbers like 12.5, and join parts with AND or OR.",
+            text,
+            place,
+            place + 1,
+        )
     advice = (
         f"Write {word} instead." if word else "Remove it, or put the name that holds it in quotation marks."
     )
+    end = place + (2 if text[place : place + 2] in ("&&", "||") else 1)
     return Mistake(
-        f'"{character}" has no meaning here. {advice}', text, place, place + 1, word and f" {word} "
+        f'"{text[place:end]}" has no meaning here. {advice}', text, place, end, word and f" {word} "
     )
 
 
 def _misplaced(text: str, error: UnexpectedToken) -> Mistake:
-    accepted = error.accepts or error.expected
-    wanted = " or ".join(words for kind, words in _EXPECTED.items() if kind in accepted) or "the end"
+    accepted = set(error.accepts or error.expected)
+    wanted = " or ".join(words for kind, words in _EXPECTED.items() if kind in accepted)
     if error.token.type == "$END":
         end = len(text.rstrip())
         return Mistake(f"The text ends too early. Add {wanted}.", text, end, end)
-    token, start, end = str(error.token).strip(), error.token.start_pos or 0, error.token.end_pos or 0
+    token, end = str(error.token).strip(), error.token.end_pos or 0
+    start = end - len(token)
+    if error.token.type == "_IF" and "$END" in accepted and re.search(r"(?im)^[^\S\n]*else\b", text[:start]):
+        return Mistake(
+            "An ELSE that begins a line ends the rules. Move it to the end, or onto the line of its IF.",
+            text,
+            start,
+            end,
+        )
+    is_word = error.token.type == "WORD"
+    # In "crop land@2001", land is no misspelt AND.
+    may_be_keyword = is_word and len(token) < 6 and not text[end:].lstrip().startswith("@")
     keyword = (
-        nearest(token, [word for word in KEYWORDS if f"_{word}" in accepted]) if len(token) < 6 else None
+        nearest(token, [word for word in KEYWORDS if f"_{word}" in accepted]) if may_be_keyword else None
     )
     if keyword:
         return Mistake(
             f'"{token}" is not understood here. Did you mean {keyword}?', text, start, end, keyword
         )
-    quote = (
-        " A name with spaces needs quotation marks."
-        if error.token.type == "WORD" and "AT" in accepted
-        else ""
-    )
-    return Mistake(
-        f'"{token}" cannot stand here. Put {wanted} in its place or before it.{quote}', text, start, end
-    )
+    advice = f"Put {wanted} in its place or before it." if wanted else "Remove it."
+    if is_word and accepted & {"AT", "_TO", "_OVER"}:
+        advice += " A name with spaces needs quotation marks."
+    elif token.upper() in KEYWORDS and "WORD" in accepted:
+        advice += " As a name, it needs quotation marks."
+    return Mistake(f'"{token}" cannot stand here. {advice}', text, start, end)

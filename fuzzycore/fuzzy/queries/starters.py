@@ -3,12 +3,14 @@
 import re
 from collections.abc import Sequence
 
+from fuzzycore.fuzzy.names import fold
 from fuzzycore.fuzzy.queries.tree import ClassAt, Group, Query
 
 
 def is_cloud(name: str) -> bool:
     """Whether a class hides the ground rather than covers it."""
-    return re.fullmatch(r"(thin |thick )?(clouds?|cirrus|haze)?[ _-]?(shadows?)?", name.lower()) is not None
+    words = set(re.split(r"[\W_]+", fold(name))) - {"", "and", "or", "thin", "thick", "mask", "cover"}
+    return bool(words) and words <= {"cloud", "clouds", "cloudy", "cirrus", "haze", "shadow", "shadows"}
 
 
 def starters(
@@ -26,15 +28,13 @@ def starters(
     hidden = Group("OR", tuple(at(name, after) for name in (a, *clouds)), modifiers=("NOT",))
     first = min(dates.index(before), len(dates) - 3)
     there_and_back = [at(a, date, negated=step == 1) for step, date in enumerate(dates[first : first + 3])]
+    ignoring_cloud = both(at(a, before), hidden) if clouds else "This needs a class called cloud."
+    changed_back = both(*there_and_back) if len(dates) > 2 else "This needs three dates."
     return {
         f"{a} became {b}": both(at(a, before), at(b, after)),
         f"loss of {a}": both(at(a, before), at(a, after, negated=True)),
-        f"loss of {a}, ignoring cloud": both(at(a, before), hidden)
-        if clouds
-        else "This needs a class called cloud.",
+        f"loss of {a}, ignoring cloud": ignoring_cloud,
         f"gain of {b}": both(at(b, before, negated=True), at(b, after)),
         f"stable {a}": both(at(a, before), at(a, after)),
-        f"{a} changed and changed back": both(*there_and_back)
-        if len(dates) > 2
-        else "This needs three dates.",
+        f"{a} changed and changed back": changed_back,
     }

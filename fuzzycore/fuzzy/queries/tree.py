@@ -14,6 +14,8 @@ class Name(str):
     """A name that remembers where in the text it stood."""
 
     start = end = 0
+    #: In ``slope IS very steep``, the other reading of steep: a set called "very steep".
+    with_very: "Name | None" = None
 
     @classmethod
     def at(cls, name: str, start: int, end: int) -> "Name":

@@ -18,5 +18,8 @@ def evaluate(query: Query, truth_of: Callable[[Operand], Array], logic: Logic) -
     else:
         truth = truth_of(query)
     for modifier in reversed(query.modifiers):
-        truth = {"NOT": logic.negate, "VERY": np.square, "SOMEWHAT": np.sqrt}[modifier](truth)  # type: ignore[operator]
+        if modifier == "NOT":
+            truth = logic.negate(truth)
+        else:
+            truth = np.square(truth) if modifier == "VERY" else np.sqrt(truth)
     return truth

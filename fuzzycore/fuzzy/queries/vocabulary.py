@@ -1,10 +1,10 @@
 """The names that a query may use, and checking a query against them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from fuzzycore.fuzzy.inference import GRADES
-from fuzzycore.fuzzy.names import advise, find, nearest
+from fuzzycore.fuzzy.names import advise, find, fold, nearest
 from fuzzycore.fuzzy.queries.parsing import parse_query, parse_rules
 from fuzzycore.fuzzy.queries.tree import (
     ClassAt,
@@ -13,11 +13,13 @@ from fuzzycore.fuzzy.queries.tree import (
     Group,
     Is,
     Mistake,
+    Name,
     Preference,
     Query,
     Rule,
     Saved,
-)  # fmt: skip
+    operands,
+)
 from fuzzycore.fuzzy.queries.writing import quote
 
 DIRECTION = "direction"
@@ -25,6 +27,18 @@ MAGNITUDE = "magnitude"
 #: The name by which rules refer to the project's own query.
 CURRENT = "query"
 MAX_SAVED_DEPTH = 10
+#: Operands of a query or a list of rules with every saved query written out, which is the work to be done.
+MAX_EXPANDED_OPERANDS = 2000
+
+
+@dataclass(frozen=True)
+class _Checked:
+    """A saved query, with what the limits need to know of those that it uses in turn."""
+
+    query: Query
+    operands: int
+    depth: int
+    uses: frozenset[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,19 +53,49 @@ class Vocabulary:
     saved: Mapping[str, str] = field(default_factory=dict)
     #: Other names of classes, such as their codes in a map.
     aliases: Mapping[str, str] = field(default_factory=dict)
-    _read: dict[str, Query] = field(default_factory=dict, init=False)
+    _read: dict[str, _Checked] = field(default_factory=dict, init=False)
 
     def read_query(self, text: str, within: tuple[str, ...] = ()) -> Query:
-        return _Reader(self, text, within).query(parse_query(text))
+        """`within` names the saved queries that the text is a part of, and so may not use."""
+        query = _Reader(self, text, within).query(parse_query(text))
+        self._count_operands([query])
+        return query
 
     def read_saved(self, name: str, within: tuple[str, ...] = ()) -> Query:
-        if name not in self._read:
-            self._read[name] = self.read_query(self.saved[name], (*within, name))
-        return self._read[name]
+        known = self._read.get(name)
+        # A query that passed on its own may still close a loop or a long chain here.
+        if (
+            known
+            and len(within) + known.depth <= MAX_SAVED_DEPTH
+            and known.uses.isdisjoint(map(fold, within))
+        ):
+            return known.query
+        query = self.read_query(self.saved[name], (*within, name))
+        inner = [self._read[operand.name] for operand in operands(query) if isinstance(operand, Saved)]
+        self._read[name] = _Checked(
+            query,
+            self._count_operands([query]),
+            1 + max((each.depth for each in inner), default=0),
+            frozenset([fold(name)]).union(*(each.uses for each in inner)),
+        )
+        return query
+
+    def _count_operands(self, queries: Sequence[Query]) -> int:
+        count = sum(
+            self._read[operand.name].operands if isinstance(operand, Saved) else 1
+            for query in queries
+            for operand in operands(query)
+        )
+        if count > MAX_EXPANDED_OPERANDS:
+            raise Mistake(
+                f"With its saved queries written out, this has {count:,} operands, and the limit is "
+                f"{MAX_EXPANDED_OPERANDS:,}. Use fewer or shorter ones."
+            )
+        return count
 
     def read_likelihood_rules(self, text: str) -> tuple[Rule, ...]:
         reader = _Reader(self, text)
-        return tuple(
+        rules = tuple(
             Rule(
                 rule.condition and reader.query(rule.condition),
                 reader.grade(rule.then),
@@ -59,16 +103,16 @@ class Vocabulary:
             )
             for rule in parse_rules(text)
         )
+        self._count_operands([rule.condition for rule in rules if rule.condition])
+        return rules
 
     def read_tie_rules(self, text: str) -> tuple[Rule, ...]:
         """Their conditions may use ancillary layers only, as all else depends on their outcome."""
         ancillary = {
             name: sets for name, sets in self.variables.items() if name not in (MAGNITUDE, DIRECTION)
         }
-        reader, conditions = (
-            _Reader(self, text),
-            _Reader(Vocabulary(variables=ancillary), text, ancillary_only=True),
-        )
+        reader = _Reader(self, text)
+        conditions = _Reader(Vocabulary(variables=ancillary), text, ancillary_only=True)
         return tuple(
             Rule(
                 rule.condition and conditions.query(rule.condition),
@@ -100,21 +144,13 @@ class _Reader:
             case Is(variable, term, to):
                 found = self._one("layer", variable, known.variables)
                 if to is None:
-                    return replace(
-                        query,
-                        variable=found,
-                        term=self._one(f"set of {found} called", term, known.variables[found]),
-                    )
+                    return self._in_set(replace(query, variable=found))
                 if found != DIRECTION:
                     raise self._at(variable, "Only direction goes from one class TO another. Remove the TO.")
                 return replace(query, variable=found, term=self._class(term), to=self._class(to))
             case Compare(variable):
-                return replace(
-                    query,
-                    variable=self._one(
-                        "layer", variable, [name for name in known.variables if name != DIRECTION]
-                    ),
-                )
+                measured = [name for name in known.variables if name != DIRECTION]
+                return replace(query, variable=self._one("layer", variable, measured))
             case Saved(name):
                 return replace(query, name=self._saved(name))
 
@@ -134,7 +170,23 @@ class _Reader:
             raise self._at(
                 conclusion.variable, "A tie rule ends with two classes, as in pasture OVER cropland."
             )
-        return conclusion and Preference(self._class(conclusion.winner), self._class(conclusion.loser))
+        if conclusion is None:
+            return None
+        winner, loser = self._class(conclusion.winner), self._class(conclusion.loser)
+        if winner == loser:
+            raise self._at(
+                conclusion.loser, f'"{winner}" cannot tie with itself. Name two different classes.'
+            )
+        return Preference(winner, loser)
+
+    def _in_set(self, query: Is) -> Is:
+        """After IS, "very steep" means the set of that name if there is one, and else the hedge."""
+        sets, term = self.known.variables[query.variable], query.term
+        if isinstance(term, Name) and term.with_very and (whole := find(term.with_very, sets)):
+            return replace(query, term=whole, modifiers=query.modifiers[:-1])
+        if fold(term) == "very high" and not find(term, sets) and (high := find("high", sets)):
+            return replace(query, term=high, modifiers=(*query.modifiers, "VERY"))
+        return replace(query, term=self._one(f"set of {query.variable} called", term, sets))
 
     def _class(self, name: str) -> str:
         alias = find(name, self.known.aliases) if find(name, self.known.classes) is None else None
@@ -144,14 +196,15 @@ class _Reader:
         known = self.known
         if find(name, known.saved) is None:
             if (found := find(name, known.classes) or find(name, known.aliases)) is not None:
-                example = f"{quote(found)}@{quote(known.dates[0])}"
+                example = f"{quote(found)}@{quote(next(iter(known.dates), 'date'))}"
                 raise self._at(name, f'The class "{found}" needs a date, as in {example}.', example)
             if (found := find(name, known.variables)) is not None:
-                example = f"{quote(found)} IS {quote(known.variables[found][0])}"
-                raise self._at(name, f'The layer "{found}" needs a set, as in {example}.', example)
+                sets = known.variables[found]
+                example = quote(found) + (f" IS {quote(sets[0])}" if sets else " > 0")
+                raise self._at(name, f'The layer "{found}" needs a condition, as in {example}.', example)
             self._one("saved query or class", name, [*known.saved, *known.classes])
         found = self._one("saved query", name, known.saved)
-        if found in self.within:
+        if find(found, self.within) is not None:
             raise self._at(
                 name,
                 f'The saved query "{found}" would use itself. Remove it here, or save under another name.',
@@ -166,7 +219,7 @@ class _Reader:
             raise self._at(name, f'In the saved query "{found}": {mistake.problem}') from mistake
         return found
 
-    def _one(self, kind: str, name: str, names: Iterable[str]) -> str:
+    def _one(self, kind: str, name: str, names: Collection[str]) -> str:
         found = find(name, names)
         if found is None:
             close = nearest(name, names)

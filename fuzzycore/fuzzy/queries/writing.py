@@ -2,18 +2,32 @@
 
 import re
 
+from fuzzycore.fuzzy.inference import GRADES
 from fuzzycore.fuzzy.queries.parsing import KEYWORDS, WORD
 from fuzzycore.fuzzy.queries.tree import ClassAt, Compare, Grade, Group, Is, Preference, Query, Rule, Saved
 
 _HEDGES = {"NOT": "not", "VERY": "clearly", "SOMEWHAT": "somewhat"}
 _RELATIONS = {"<": "below", "<=": "up to", "=": "equal to", ">=": "at least", ">": "above"}
+_KEYWORD = re.compile("|".join(KEYWORDS), re.IGNORECASE)
+_LIKE_GRAMMAR = re.compile(
+    r"[,()]|\b(and|or|nor|not|in|to|both|either|neither|clearly|somewhat)\b", re.IGNORECASE
+)
 
 
 def quote(name: str) -> str:
-    bare = (
-        re.fullmatch(WORD, name) and name.upper() not in KEYWORDS and name.casefold().upper() not in KEYWORDS
-    )
-    return name if bare else '"{}"'.format(name.replace('"', '""'))
+    if re.fullmatch(WORD, name) and not _KEYWORD.fullmatch(name):
+        return name
+    # A name cannot span lines, and names are matched whatever their spacing.
+    return '"{}"'.format(name.replace('"', '""').replace("\n", " "))
+
+
+def _number(value: float) -> str:
+    return str(float(value)).removesuffix(".0")
+
+
+def _spoken(name: str) -> str:
+    """A name such as "trees and shrubs" must not read as a part of the sentence."""
+    return f"“{name}”" if _LIKE_GRAMMAR.search(name) else name
 
 
 def to_text(query: Query, nested: bool = False) -> str:
@@ -26,7 +40,7 @@ def to_text(query: Query, nested: bool = False) -> str:
         case Is(variable, term, to):
             text = f"{quote(variable)} IS {quote(term)}" + ("" if to is None else f" TO {quote(to)}")
         case Compare(variable, relation, value):
-            text = f"{quote(variable)} {relation} {str(float(value)).removesuffix('.0')}"
+            text = f"{quote(variable)} {relation} {_number(value)}"
         case Saved(name):
             text = quote(name)
     return " ".join([*query.modifiers, text])
@@ -34,7 +48,8 @@ def to_text(query: Query, nested: bool = False) -> str:
 
 def conclusion_text(conclusion: Grade | Preference) -> str:
     if isinstance(conclusion, Grade):
-        return f"{conclusion.variable} IS {conclusion.term}"
+        term = conclusion.term
+        return f"{quote(conclusion.variable)} IS {term if term in GRADES else quote(term)}"
     return f"{quote(conclusion.winner)} OVER {quote(conclusion.loser)}"
 
 
@@ -61,12 +76,14 @@ def to_words(query: Query, nested: bool = False) -> str:
             words = _group_words(query, negated, nested or bool(hedges))
             hedges = hedges[: len(hedges) - negated]
         case ClassAt(name, date):
-            words = f"{name} in {date}"
-        case Is(variable, term, to):
-            words = f"of {term} {variable}" if to is None else f"going from {term} to {to}"
-            words = str(term) if to is None and variable.lower() == "direction" else words
+            words = f"{_spoken(name)} in {_spoken(date)}"
+        case Is(_, term, str(to)):
+            words = f"going from {_spoken(term)} to {_spoken(to)}"
+        case Is(variable, term):
+            words = _spoken(term)
+            words = words if variable.lower() == "direction" else f"of {words} {_spoken(variable)}"
         case Compare(variable, relation, value):
-            words = f"of {variable} {_RELATIONS[relation]} {value:g}"
+            words = f"of {_spoken(variable)} {_RELATIONS[relation]} {_number(value)}"
         case Saved(name):
             words = f"found by “{name}”"
     return " ".join([*hedges, words])
@@ -74,10 +91,11 @@ def to_words(query: Query, nested: bool = False) -> str:
 
 def _group_words(group: Group, negated: bool, nested: bool) -> str:
     parts = [to_words(part, nested=True) for part in group.parts]
-    classes = [part for part in group.parts if isinstance(part, ClassAt)]
+    # In "not forest or cloud in 2001", nothing would show where the "not" ends.
+    classes = [part for part in group.parts if isinstance(part, ClassAt) and not part.modifiers]
     date = ""
     if len(classes) == len(parts) and len({part.date for part in classes}) == 1:
-        date = f" in {classes[0].date}"
+        date = f" in {_spoken(classes[0].date)}"
         parts = [words.removesuffix(date) for words in parts]
     # Words have no precedence, so a group inside a group inside a group needs brackets.
     parts = [
@@ -87,7 +105,7 @@ def _group_words(group: Group, negated: bool, nested: bool) -> str:
     if group.operator == "OR":
         opening, joint = ("neither ", " nor ") if negated else ("either ", " or ")
     else:
-        opening, joint = "both " if len(parts) == 2 else "at once ", " and "
+        opening, joint = "both " if len(parts) == 2 else "all of ", " and "
         opening = f"not {opening}" if negated else opening
     if not nested:
         opening, joint = "", joint if date else f",{joint}"
