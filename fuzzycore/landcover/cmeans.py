@@ -19,10 +19,11 @@ def fit_centres(pixels: Array, clusters: int, exponent: float, seed: int = 0) ->
     `exponent` is p = 1/(m − 1). Every fit starts from the same one at m = 2, so that clusters keep their
     numbers while the fuzziness is adjusted.
     """
-    points = pixels.T.astype(np.float64)
+    points = pixels.T[np.isfinite(pixels).all(axis=0)].astype(np.float64)
     if len(distinct := np.unique(points, axis=0)) < clusters:
         raise InputError(
-            f"The images have {len(distinct)} different values, too few for {clusters} clusters. Ask for fewer."
+            f"The images have {len(distinct)} different values, too few for {clusters} clusters. "
+            "Ask for fewer."
         )
     random = np.random.default_rng(seed)
     few = points[random.permutation(len(points))[:_PIXELS_FOR_STARTS]]
@@ -35,7 +36,7 @@ def fit_centres(pixels: Array, clusters: int, exponent: float, seed: int = 0) ->
 
 def refine_centres(points: Array, centres: Array, exponent: float) -> Array:
     """Alternate memberships and centres until they settle. `points` is (pixel, band)."""
-    spread = points.std() or 1.0
+    spread = points.std(axis=0).max() or 1.0
     for _ in range(_MAX_ITERATIONS):
         weights = inverse_distance_memberships(cdist(centres, points, "sqeuclidean"), exponent) ** (
             1 + 1 / exponent

@@ -8,9 +8,6 @@ from scipy.linalg import solve_triangular
 
 from fuzzycore.arrays import Array
 
-# Small enough for the whitened pixels to stay in the processor's cache.
-_CHUNK = 4096
-
 
 @dataclass(frozen=True, eq=False)
 class Distances:
@@ -32,14 +29,14 @@ class Distances:
 
     def __call__(self, bands: Array) -> Array:
         """(class, ...) from (band, ...), as float32. NaN in any band gives NaN in every class."""
-        pixels = bands.reshape(len(bands), -1)
+        from fuzzycore.landcover import kernels
+
+        if len(bands) != self.means.shape[1]:
+            raise ValueError(f"The classes have {self.means.shape[1]} bands, and the pixels {len(bands)}.")
+        pixels = kernels.as_pixels(bands)
         squared = np.empty((len(self.means), pixels.shape[1]), dtype=np.float32)
-        with np.errstate(over="ignore"):
-            for start in range(0, pixels.shape[1], _CHUNK):
-                whitened = self.whitening @ (pixels[:, start : start + _CHUNK] - self.means[:, :, None])
-                squared[:, start : start + _CHUNK] = np.einsum("kbn,kbn->kn", whitened, whitened)
-        squared[:, np.isnan(pixels).any(axis=0)] = np.nan
-        return squared.reshape(-1, *bands.shape[1:])
+        kernels.fill_squared_distances(pixels, self.means, self.whitening, squared)
+        return squared.reshape(len(squared), *bands.shape[1:])
 
 
 def inverse_distance_memberships(squared: Array, exponent: float) -> Array:
@@ -51,7 +48,9 @@ def inverse_distance_memberships(squared: Array, exponent: float) -> Array:
     nearest = squared.min(axis=0)
     with np.errstate(invalid="ignore", under="ignore"):
         weights = nearest / squared
-        weights[squared == nearest] = 1
+        # 0/0 on a class mean, and ∞/∞ far from them all.
+        if ((nearest == 0) | (nearest == np.inf)).any():
+            weights[squared == nearest] = 1
         weights **= exponent
     weights /= weights.sum(axis=0)
     return weights

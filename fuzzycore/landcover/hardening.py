@@ -15,9 +15,11 @@ def harden(memberships: Array) -> Array:
     """
     highest = memberships.max(axis=0)
     positions = np.zeros(highest.shape, dtype=np.uint8)
-    for position in range(len(memberships) - 1, 0, -1):
-        np.copyto(positions, position, where=memberships[position] == highest, casting="unsafe")
-    positions[memberships[0] == highest] = 0
+    # Counting the classes before the highest is far faster than argmax along the first axis.
+    searching = np.ones(highest.shape, dtype=bool)
+    for membership in memberships[:-1]:
+        searching &= membership != highest
+        positions += searching.view(np.uint8)
     positions[highest == 0] = len(memberships)
     positions[np.isnan(highest)] = NO_DATA
     return positions

@@ -5,9 +5,13 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
+from typing import TypeVar
 
 from fuzzycore.errors import InputError
 from fuzzycore.fuzzy.names import fold, tidy
+
+T = TypeVar("T")
 
 MAX_CLASSES = 99
 UNDEFINED = "undefined"
@@ -15,9 +19,9 @@ _UNDEFINED_COLOR = "#555555"
 _USUAL_COLORS = (
     (r"shadow", "#4d4d5c"),
     (r"cloud", "#e9e4f5"),
-    (r"^non|^not\b|^other", "#d9c38f"),
+    (r"^non|^not\b|^other|^deforest", "#d9c38f"),
     (r"water|lake|river|sea\b", "#2b6cb0"),
-    (r"forest|forêt|wood|tree", "#1b6b3a"),
+    (r"forest|forêt|wood|\btree", "#1b6b3a"),
     (r"crop|agri|arable", "#e3c440"),
     (r"pasture|grass|herb|meadow", "#9ccb6b"),
     (r"bare|barren|soil|sand|clear", "#b9855a"),
@@ -65,34 +69,34 @@ class Legend:
         A declared class is its name, its colour if chosen, and the labels that it gathers. `codes` and
         `colors` are those of ready-made maps, by label, and are kept if they can be.
         """
-        owners = {fold(name): tidy(name) for name, _, _ in declared}
-        owners |= {fold(label): tidy(name) for name, _, gathered in declared for label in gathered}
-        dropped = set(map(fold, ignored))
+        spellings = {fold(name): tidy(name) for name, _, _ in reversed(declared)}
+        owners = spellings | {
+            fold(label): spellings[fold(name)] for name, _, gathered in declared for label in gathered
+        }
+        dropped = {"", *map(fold, ignored)}
         members: dict[str, list[str]] = {}
         for label in labels:
             if fold(label) not in dropped:
                 members.setdefault(owners.setdefault(fold(label), tidy(label)), []).append(fold(label))
         for name, _, gathered in declared:
-            members.setdefault(tidy(name), []).extend(map(fold, gathered))
+            owner = spellings[fold(name)]
+            members.setdefault(owner, []).extend(
+                label for label in map(fold, gathered) if label not in dropped and owners[label] == owner
+            )
         if len(members) > MAX_CLASSES:
             raise InputError(
                 f"There are {len(members):,} classes, and the limit is {MAX_CLASSES}. "
                 "Check that the class column or map holds classes, not identifiers."
             )
-        own_codes, own_colors = (
-            {fold(label): value for label, value in (each or {}).items()} for each in (codes, colors)
-        )
-        numbers = [_first(found, own_codes) for found in members.values()]
-        if len(set(numbers)) < len(numbers) or not all(
-            isinstance(code, int) and 0 <= code < 254 for code in numbers
-        ):
-            numbers = list(range(1, len(members) + 1))
-        chosen = {tidy(name): color for name, color, _ in declared if color}
+        own_codes = {fold(label): int(code) for label, code in (codes or {}).items() if 0 <= code < 254}
+        own_colors = {fold(label): color for label, color in (colors or {}).items()}
+        numbers = _distinct_codes([_first(found, own_codes) for found in members.values()])
+        chosen = {spellings[fold(name)]: color for name, color, _ in declared if color}
         classes: list[CoverClass] = []
         for (name, found), code in zip(members.items(), numbers, strict=True):
             taken = {*chosen.values(), *(each.color for each in classes)}
             color = chosen.get(name) or _first(found, own_colors) or _color_for(name, taken)
-            classes.append(CoverClass(name, str(color), int(code or 0), tuple(dict.fromkeys(found))))
+            classes.append(CoverClass(name, color, code, tuple(dict.fromkeys(found))))
         return cls(tuple(classes))
 
     def __len__(self) -> int:
@@ -117,16 +121,22 @@ class Legend:
         return (*self.classes, CoverClass(UNDEFINED, _UNDEFINED_COLOR, code, ()))
 
 
-def _first(labels: Iterable[str], values: Mapping[str, int | str]) -> int | str | None:
+def _first(labels: Iterable[str], values: Mapping[str, T]) -> T | None:
     return next((values[label] for label in labels if label in values), None)
+
+
+def _distinct_codes(wanted: Sequence[int | None]) -> list[int]:
+    """Classes without a code take the lowest free ones. If any two clash, all are numbered anew."""
+    taken = [code for code in wanted if code is not None]
+    if len(set(taken)) < len(taken):
+        return list(range(1, len(wanted) + 1))
+    free = (code for code in count(1) if code not in taken)
+    return [next(free) if code is None else code for code in wanted]
 
 
 def _color_for(name: str, taken: set[str]) -> str:
     usual = [color for pattern, color in _USUAL_COLORS if re.search(pattern, name.lower())][:1]
     free = next((color for color in (*usual, *_OTHER_COLORS) if color not in taken), None)
     # Steps of the golden angle keep any number of hues apart.
-    return (
-        free
-        or "#"
-        + bytes(round(255 * part) for part in colorsys.hls_to_rgb(len(taken) * 0.618 % 1, 0.5, 0.55)).hex()
-    )
+    spare = colorsys.hls_to_rgb(len(taken) * 0.618 % 1, 0.5, 0.55)
+    return free or "#" + bytes(round(255 * part) for part in spare).hex()

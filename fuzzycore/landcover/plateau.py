@@ -12,6 +12,8 @@ from fuzzycore.landcover.signatures import Signature
 Decay = Literal["scaled", "printed"]
 #: A scaled side has fallen to 5% where its transition ends.
 E_FOLDS = 3.0
+# Few enough pixels to stay in the processor's cache while every class visits them.
+_CHUNK = 16_384
 
 
 @dataclass(frozen=True)
@@ -28,25 +30,15 @@ class Plateau:
     decay: Decay = "scaled"
 
     def __call__(self, values: Array) -> Array:
-        below, above = np.float64(self.low) - values, values - np.float64(self.high)
-        rates = [
-            1.0 if self.decay == "printed" or width == 0 else E_FOLDS / width
-            for width in (self.left, self.right)
-        ]
-        fall = np.maximum(np.maximum(below * rates[0], above * rates[1]), 0).astype(np.float32)
-        # The widths end on training pixels, which rounding must not shut out.
-        slack = 1e-9 * (abs(self.low) + abs(self.high))
-        return np.exp(-fall) * ((below <= self.left + slack) & (above <= self.right + slack))
+        return plateau_memberships(values[None], [[self]])[0]
 
 
 def statistical_plateaus(signature: Signature, widening: float, decay: Decay) -> list[Plateau]:
     """1 on mean ± SD, with sides that reach the training minimum and maximum, times `widening`."""
     lows, highs = signature.mean - signature.sd, signature.mean + signature.sd
     lefts, rights = np.maximum(lows - signature.minimum, 0), np.maximum(signature.maximum - highs, 0)
-    return [
-        Plateau(*band, decay)
-        for band in np.column_stack([lows, highs, lefts * widening, rights * widening]).tolist()
-    ]  # type: ignore[call-arg]
+    bands = np.column_stack([lows, highs, lefts * widening, rights * widening]).tolist()
+    return [Plateau(low, high, left, right, decay) for low, high, left, right in bands]
 
 
 def range_plateaus(signature: Signature, widening: float, decay: Decay) -> list[Plateau]:
@@ -62,5 +54,28 @@ def range_plateaus(signature: Signature, widening: float, decay: Decay) -> list[
 
 def plateau_memberships(bands: Array, classes: Sequence[Sequence[Plateau]]) -> Array:
     """(class, ...) from (band, ...), given each class's plateau in each band."""
-    sums = [sum(plateau(band) for plateau, band in zip(plateaus, bands, strict=True)) for plateaus in classes]
-    return np.stack(sums) / np.float32(len(bands))
+    from fuzzycore.landcover import kernels
+
+    if any(len(plateaus) != len(bands) for plateaus in classes):
+        raise ValueError(f"Each class needs a plateau for each of the {len(bands)} bands.")
+    pixels = kernels.as_pixels(bands)
+    shapes = np.array([[_shape(plateau) for plateau in plateaus] for plateaus in classes], dtype=np.float64)
+    sums = np.empty((len(classes), pixels.shape[1]), dtype=np.float32)
+    for start in range(0, pixels.shape[1], _CHUNK):
+        chunk = sums[:, start : start + _CHUNK]
+        logs = np.empty((len(bands), chunk.shape[1]), dtype=np.float32)
+        for shape, total in zip(shapes, chunk, strict=True):
+            kernels.fill_log_plateaus(pixels, start, shape, logs)
+            # NumPy's exponential is vectorised, and Numba's is not.
+            np.exp(logs, out=logs).sum(axis=0, out=total)
+    sums /= len(bands)
+    return sums.reshape(len(classes), *bands.shape[1:])
+
+
+def _shape(plateau: Plateau) -> list[float]:
+    """The plateau's edges, how far its sides reach, and how fast they fall."""
+    widths = (plateau.left, plateau.right)
+    rates = [1.0 if plateau.decay == "printed" or width == 0 else E_FOLDS / width for width in widths]
+    # The widths end on training pixels, which rounding must not shut out.
+    slack = 1e-9 * (abs(plateau.low) + abs(plateau.high))
+    return [plateau.low, plateau.high, *(width + slack for width in widths), *rates]

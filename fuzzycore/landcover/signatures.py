@@ -7,7 +7,7 @@ import numpy as np
 
 from fuzzycore.arrays import Array
 
-#: Below this Jeffries-Matusita distance, about one pixel in six of the two classes is confused.
+#: Below this Jeffries-Matusita distance, about one pixel in eight of the two classes is confused.
 POORLY_SEPARATED = 1.0
 _SINGULAR = 1e-9
 _RIDGE = 1e-6
@@ -29,9 +29,11 @@ class Signature:
     def from_pixels(cls, pixels: Array) -> "Signature":
         """From valid pixels given as (band, pixel)."""
         pixels = pixels.astype(np.float64)
-        mean = pixels.mean(axis=1)
+        minimum, maximum = pixels.min(axis=1), pixels.max(axis=1)
+        # Rounding must not give a constant band a spread.
+        mean = np.clip(pixels.mean(axis=1), minimum, maximum)
         centred = pixels - mean[:, None]
-        return cls(pixels.shape[1], mean, centred @ centred.T, pixels.min(axis=1), pixels.max(axis=1))
+        return cls(pixels.shape[1], mean, centred @ centred.T, minimum, maximum)
 
     def __add__(self, other: "Signature") -> "Signature":
         count, gap = self.count + other.count, other.mean - self.mean
@@ -68,7 +70,7 @@ def usable_covariances(signatures: Mapping[str, Signature]) -> tuple[dict[str, A
     pooled = sum(np.diag(each.scatter) for each in everything) / max(
         sum(each.count - 1 for each in everything), 1
     )
-    between = np.var([each.mean for each in everything], axis=0)
+    between = np.var([each.mean - everything[0].mean for each in everything], axis=0)
     typical = np.where(pooled > 0, pooled, np.where(between > 0, between * _CONSTANT_BAND, 1.0))
     covariances, warnings, singular = {}, [], []
     for name, signature in signatures.items():
@@ -77,9 +79,10 @@ def usable_covariances(signatures: Mapping[str, Signature]) -> tuple[dict[str, A
         if signature.count <= bands:
             covariance = (signature.scatter + np.diag(typical) * (bands + 1)) / (signature.count + bands)
             warnings.append(
-                f'Class "{name}" has {signature.count} training pixel{"s" * (signature.count > 1)}, and {bands} '
-                f"band{'s need' if bands > 1 else ' needs'} at least {bands + 1}, so its covariance is regularised "
-                "towards the other classes' spread. Add training areas or use fewer bands."
+                f'Class "{name}" has {signature.count} training pixel{"s" * (signature.count > 1)}, '
+                f"and {bands} band{'s need' if bands > 1 else ' needs'} at least {bands + 1}, so its "
+                "covariance is regularised towards the other classes' spread. "
+                "Add training areas or use fewer bands."
             )
         elif (
             constant.any()
@@ -90,8 +93,8 @@ def usable_covariances(signatures: Mapping[str, Signature]) -> tuple[dict[str, A
         covariances[name] = covariance
     if singular:
         warnings.append(
-            f"The covariance of {', '.join(singular)} is regularised, because a band is constant there or repeats "
-            "others. Leave out such a band, or add more varied training areas."
+            f"The covariance of {', '.join(singular)} is regularised, because a band is constant there "
+            "or repeats others. Leave out such a band, or add more varied training areas."
         )
     return covariances, warnings
 

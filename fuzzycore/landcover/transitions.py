@@ -24,20 +24,27 @@ def direction(
 ) -> tuple[Array, Array, Array]:
     """The source and target of the largest nature, and that nature as its strength.
 
-    `tops` are the hardened classes of both dates, which win among equals. With `pairs`, only those
-    compete, and a pixel that none of them fits is undefined at both ends, as in `harden`.
+    `tops` are the hardened classes of both dates. No pair has a larger nature than theirs, except within
+    a settled near-tie, so they win wherever they may. With `pairs`, only those compete, and a pixel that
+    none of them fits is undefined at both ends, as in `harden`. No data at one date is no data at both ends.
     """
     own = np.minimum(membership_in(before, tops[0]), membership_in(after, tops[1]))
+    gaps = np.isnan(own) | (tops[0] == NO_DATA) | (tops[1] == NO_DATA)
     if pairs is None:
-        return *tops, own
-    gaps = np.isnan(own)
-    sources, targets = (np.where(gaps, np.uint8(NO_DATA), np.uint8(len(before))) for _ in range(2))
-    strength = np.where(gaps, own, 0)
-    for source, target in pairs:
-        degree = nature(before, after, source, target)
-        is_own = (tops[0] == source) & (tops[1] == target)
-        better = (degree > strength) | (is_own & (degree == strength) & (degree > 0))
-        sources[better], targets[better], strength[better] = source, target, degree[better]
+        sources, targets, strength = tops[0].copy(), tops[1].copy(), own
+    else:
+        sources, targets = (np.full(own.shape, len(before), dtype=np.uint8) for _ in range(2))
+        strength, allowed = np.zeros_like(own), np.zeros(own.shape, dtype=bool)
+        for source, target in pairs:
+            degree = nature(before, after, source, target)
+            better = degree > strength
+            sources[better], targets[better] = source, target
+            np.maximum(strength, degree, out=strength)
+            allowed |= (tops[0] == source) & (tops[1] == target)
+        allowed &= own > 0
+        for result, values in zip((sources, targets, strength), (*tops, own), strict=True):
+            np.copyto(result, values, where=allowed)
+    sources[gaps], targets[gaps], strength[gaps] = NO_DATA, NO_DATA, np.nan
     return sources, targets, strength
 
 
@@ -51,13 +58,13 @@ def membership_ratio(before: Array, after: Array) -> Array:
 def rank_of_top(after: Array, top_before: Array) -> Array:
     """The rank, at the later date, of the class that led at the earlier (Fisher and Pathirana).
 
-    Equal memberships share the better rank. It is 0 where the earlier class is undefined.
+    Equal memberships share the better rank. It is 0 where either date is undefined.
 
     >>> rank_of_top(np.array([[0.05], [0.95], [0], [0]]), np.array([0], dtype=np.uint8)).tolist()
     [2]
     """
     own = membership_in(after, top_before)
     rank = (after > own).sum(axis=0, dtype=np.uint8) + np.uint8(1)
-    rank[top_before == len(after)] = 0
+    rank[(top_before == len(after)) | (after.max(axis=0) == 0)] = 0
     rank[(top_before == NO_DATA) | np.isnan(own)] = NO_DATA
     return rank
