@@ -21,9 +21,12 @@ def burn(geometries: Array, labels: Array, grid: GeoBox) -> Iterator[tuple[Windo
     A polygon takes the pixels whose centres it holds, or the pixel that it lies in if it is smaller than
     one. Where geometries overlap, the later wins.
     """
-    shapes = geometries.copy()
-    tiny = (shapely.get_dimensions(shapes) == 2) & (shapely.area(shapes) < 1)
-    shapes[tiny] = shapely.centroid(shapes[tiny])
+    shapes, owners = _single_parts(geometries)
+    labels = labels[owners]
+    # The signed areas of a polygon that crosses itself cancel out.
+    valid = shapely.make_valid(shapes)
+    tiny = (shapely.get_dimensions(shapes) == 2) & (shapely.area(valid) < 1)
+    shapes[tiny] = shapely.point_on_surface(valid[tiny])
     tree = shapely.STRtree(shapes)
     for block in blocks(grid, _BLOCK):
         right, bottom = block.col + block.width, block.row + block.height
@@ -35,17 +38,23 @@ def burn(geometries: Array, labels: Array, grid: GeoBox) -> Iterator[tuple[Windo
         window = Window(row, col, min(south + 1, bottom) - row, min(east + 1, right) - col)
         if window.height > 0 and window.width > 0:
             pairs = zip(shapes[near], labels[near].tolist(), strict=True)
-            yield (
-                window,
-                rasterize(
-                    pairs, window.shape, fill=NO_LABEL, transform=Affine.translation(col, row), dtype="int32"
-                ),
-            )
+            corner = Affine.translation(col, row)
+            yield window, rasterize(pairs, window.shape, fill=NO_LABEL, transform=corner, dtype="int32")
+
+
+def _single_parts(geometries: Array) -> tuple[Array, Array]:
+    """The points, lines and polygons in order, each with the position of the geometry that held it."""
+    parts, owners = shapely.get_parts(geometries, return_index=True)
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts, within = shapely.get_parts(parts, return_index=True)
+        owners = owners[within]
+    return parts, owners
 
 
 def count_outside(geometries: Array, grid: GeoBox) -> tuple[int, int]:
     """How many geometries lie wholly outside the grid, and how many partly."""
     scene = shapely.box(0, 0, grid.width, grid.height)
     valid = shapely.make_valid(geometries)
-    touching = shapely.intersects(valid, scene)
+    only_borders = (shapely.get_dimensions(valid) == 2) & shapely.touches(valid, scene)
+    touching = shapely.intersects(valid, scene) & ~only_borders
     return int((~touching).sum()), int((touching & ~shapely.covered_by(valid, scene.buffer(0.5))).sum())

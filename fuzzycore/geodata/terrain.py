@@ -16,6 +16,7 @@ from fuzzycore.geodata.scene import Scene
 from fuzzycore.geodata.windows import Window
 
 Derivative = Literal["slope", "slope-percent", "aspect"]
+_NODES = 17
 
 
 def derive(elevation: Scene, derivative: Derivative, pixel_size: float | None = None) -> Scene:
@@ -25,15 +26,19 @@ def derive(elevation: Scene, derivative: Derivative, pixel_size: float | None = 
     the grid's north, and NaN where it is flat.
     """
     grid = elevation.grid
-    if grid.crs is None and pixel_size is None:
+    if grid.crs is not None:
+        # In degrees or Mercator, pixels narrow towards the poles.
+        rows = np.unique(np.linspace(0, grid.height - 1, _NODES).astype(int)).tolist()
+        sides = np.array([(row, *pixel_sides(grid[row : row + 1, :])) for row in rows])
+    elif pixel_size is not None:
+        sides = np.array([(0, pixel_size, pixel_size)])
+    else:
         raise InputError(
             f'"{elevation.label}" has no CRS, so its slope is unknown. Give a pixel size, or georeference it.'
         )
-    sides = (pixel_size, pixel_size) if grid.crs is None else pixel_sides(grid)
     source = _Derived(elevation, partial(_derive_block, elevation, derivative, sides))
-    return replace(
-        elevation, bands=(Band(source, 1, derivative),), identity=(elevation.identity, derivative, sides)
-    )
+    identity = (elevation.identity, derivative, pixel_size if grid.crs is None else None)
+    return replace(elevation, bands=(Band(source, 1, derivative),), identity=identity)
 
 
 class _Derived:
@@ -45,12 +50,13 @@ class _Derived:
         return self._read(window)[None]
 
 
-def _derive_block(
-    elevation: Scene, derivative: Derivative, sides: tuple[float, float], window: Window
-) -> Array:
+def _derive_block(elevation: Scene, derivative: Derivative, sides: Array, window: Window) -> Array:
+    """`sides` lists some rows, each with the width and height of its pixels in metres."""
     outer = window.grown(1, elevation.grid)
     across, down = (part[window.within(outer)] for part in _gradient(elevation.read(outer, [0])[0]))
-    across, down = across / sides[0], down / sides[1]
+    rows = np.arange(window.row, window.row + window.height)[:, None]
+    width, height = (np.interp(rows, sides[:, 0], side).astype(np.float32) for side in sides.T[1:])
+    across, down = across / width, down / height
     rise = np.hypot(across, down)
     if derivative != "aspect":
         return np.degrees(np.arctan(rise)) if derivative == "slope" else 100 * rise
@@ -60,7 +66,8 @@ def _derive_block(
     )
     across, down = across / np.hypot(a, d), down / np.hypot(b, e)
     facing = np.degrees(np.arctan2(-(across * a + down * b), -(across * d + down * e))) % 360
-    return np.where(rise > 0, facing, np.nan)
+    # Just west of north rounds up to 360.
+    return np.where(rise > 0, facing.astype(np.float32) % 360, np.nan)
 
 
 def _gradient(heights: Array) -> tuple[Array, Array]:

@@ -1,12 +1,14 @@
 """Reading points and polygons. Only formats that hold their own data are read, whatever their suffix."""
 
 import json
+import lzma
+import re
 import shutil
 import tempfile
 import warnings
 import zipfile
 import zlib
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -27,6 +29,10 @@ VECTOR_SUFFIXES = frozenset({".geojson", ".json", ".gpkg", ".shp", ".zip", ".kml
 MAX_BYTES = 256 * 2**20
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _DEGREES = "EPSG:4326"
+# Only names in a register: PROJ would also take definitions that refer to files.
+_CRS_NAME = re.compile(
+    r"(?:urn:(?:x-)?ogc:def:crs:|https?://www\.opengis\.net/def/crs/)?([a-z]+)[:/](?:[\d.]*[:/])?(\w+)", re.I
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +46,7 @@ class Features:
     identity: Hashable = None
 
     def in_pixels(self, grid: GeoBox) -> Array:
-        """The geometries in columns and rows of a grid. Without a CRS on both sides, coordinates are shared."""
+        """The geometries in columns and rows of a grid. If either lacks a CRS, both share one."""
         try:
             convert = (
                 Transformer.from_crs(self.crs, grid.crs.proj, always_xy=True)
@@ -87,6 +93,7 @@ def read_features(path: Path) -> Features:
     except (
         OSError,
         ValueError,
+        ArithmeticError,
         LookupError,
         TypeError,
         AttributeError,
@@ -95,6 +102,7 @@ def read_features(path: Path) -> Features:
         SyntaxError,
         zipfile.BadZipFile,
         zlib.error,
+        lzma.LZMAError,
         shapely.errors.ShapelyError,
     ) as error:
         raise _unreadable(path.name) from error
@@ -103,12 +111,13 @@ def read_features(path: Path) -> Features:
     ]
     if not kept:
         raise InputError(f'"{path.name}" holds no points or polygons. Choose a file of training areas.')
-    names = dict.fromkeys(name for record in records for name in record)
-    columns = {str(name): [_as_text(records[place].get(name)) for place in kept] for name in names}
-    identity = tuple(map(file_state, files_of(path)))
-    return Features(
-        path.name, np.array([geometries[place] for place in kept], dtype=object), columns, crs, identity
-    )
+    shapes = np.array([geometries[place] for place in kept], dtype=object)
+    if not np.isfinite(shapely.get_coordinates(shapes)).all():
+        raise _unreadable(path.name)
+    rows = [{tidy(str(name)): value for name, value in records[place].items()} for place in kept]
+    names = dict.fromkeys(name for row in rows for name in row)
+    columns = {name: [_as_text(row.get(name)) for row in rows] for name in names}
+    return Features(path.name, shapes, columns, crs, tuple(map(file_state, files_of(path))))
 
 
 _Read = tuple[list[Any], list[dict[str, Any]], CRS | None]
@@ -117,68 +126,161 @@ _Read = tuple[list[Any], list[dict[str, Any]], CRS | None]
 def _read(path: Path, label: str) -> _Read:
     if path.stat().st_size > MAX_BYTES:
         raise _too_large(label)
-    with path.open("rb") as file:
-        head = file.read(4096)
     suffix = path.suffix.lower()
     if suffix in (".geojson", ".json"):
-        return _read_geojson(path.read_bytes())
+        return _read_geojson(_decode(path.read_bytes()), label)
+    if suffix == ".kml":
+        return _read_kml(path.read_bytes())
     if suffix in (".zip", ".kmz"):
         with tempfile.TemporaryDirectory() as folder:
             return _read(_unpack(path, Path(folder)), label)
-    if suffix == ".shp":
-        missing = {".shx", ".dbf"} - {file.suffix.lower() for file in files_of(path)}
-        if missing:
-            raise InputError(
-                f'"{label}" lacks its {" and ".join(sorted(missing))} file. Keep all parts of the shapefile together, or zip them.'
-            )
     # GDAL goes by content, and would follow a file that only names another source.
-    genuine = {
-        ".shp": lambda: head.startswith(b"\0\0\x27\x0a"),
-        ".gpkg": lambda: head.startswith(b"SQLite format 3\0") and head[68:70] == b"GP",
-        ".kml": lambda: _is_plain_kml(path.read_bytes()),
-    }
-    if not genuine.get(suffix, bool)() or b"ogrvrtdatasource" in head.lower():
-        raise _unreadable(label)
-    return _read_with_gdal(path, label)
+    head = _head(path)
+    if b"ogrvrtdatasource" not in head.lower():
+        if suffix == ".shp" and head.startswith(b"\0\0\x27\x0a"):
+            return _read_shapefile(path, label)
+        if suffix == ".gpkg" and head.startswith(b"SQLite format 3\0") and head[68:70] == b"GP":
+            return _read_with_gdal(path, label)
+    raise _unreadable(label)
 
 
-def _read_geojson(content: bytes) -> _Read:
+def _head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(4096)
+
+
+def _decode(content: bytes, declared: str = "cp1252") -> str:
+    """Text in a legacy code page is hardly ever valid Unicode by chance."""
     try:
-        document = json.loads(content)
+        return content.decode(json.detect_encoding(content))
     except UnicodeDecodeError:
-        document = json.loads(content.decode("cp1252"))
+        return content.decode(declared)
+
+
+def _read_geojson(text: str, label: str) -> _Read:
+    document = json.loads(text)
     features = document["features"] if document["type"] == "FeatureCollection" else [document]
-    geometries = [feature["geometry"] and shapely.geometry.shape(feature["geometry"]) for feature in features]
-    geometries = [geometry or None for geometry in geometries]
-    named = str((document.get("crs") or {}).get("properties", {}).get("name", ""))
-    if named and (
-        "/" in named.removeprefix("http://www.opengis.net/def/crs/").replace("/0/", "") or "+" in named
-    ):
-        raise ValueError(named)
+    shapes = [feature if "coordinates" in feature else feature["geometry"] for feature in features]
+    geometries = [shapely.geometry.shape(shape) if shape else None for shape in shapes]
+    records = [dict(feature.get("properties") or {}) for feature in features]
+    if document.get("crs"):
+        return geometries, records, _named_crs(document["crs"], label)
     in_degrees = not (np.abs(shapely.get_coordinates(geometries)) > (360, 90)).any()
-    crs = CRS(named) if named else CRS(_DEGREES) if in_degrees else None
-    return geometries, [dict(feature.get("properties") or {}) for feature in features], crs
+    return geometries, records, CRS(_DEGREES) if in_degrees else None
 
 
-def _is_plain_kml(content: bytes) -> bool:
-    if b"<!DOCTYPE" in content or b"<!ENTITY" in content:
-        return False
-    tags = [element.tag.rpartition("}")[2] for element in ElementTree.fromstring(content).iter()]
-    return tags[0] == "kml" and not any(tag.lower().startswith(("networklink", "ogrvrt")) for tag in tags)
+def _named_crs(member: Any, label: str) -> CRS:
+    about = member.get("properties", {}) if isinstance(member, dict) else {"name": member}
+    named = _CRS_NAME.fullmatch(str(about.get("name") or f"EPSG:{about.get('code')}").strip())
+    try:
+        if named:
+            return CRS.from_authority(named[1].upper(), named[2].upper())
+    except ProjError:
+        pass
+    raise _unknown_crs(label)
 
 
-def _read_with_gdal(path: Path, label: str) -> _Read:
+def _read_kml(content: bytes) -> _Read:
+    """Read here, as GDAL's builds differ in which attributes they give, and take only UTF-8."""
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=.((?!utf)[\w-]+)", content, re.I)
+    text = _decode(content, declared[1].decode() if declared else "cp1252").lstrip()
+    if "<!DOCTYPE" in text:
+        raise ValueError("KML has no use for entities.")
+    root = ElementTree.fromstring(text)
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    if root.tag != "kml" or root.find(".//NetworkLink") is not None:
+        raise ValueError("Not KML that holds its own data.")
+    geometries, records = [], []
+    for placemark, folder in _placemarks(root, None):
+        parts = [
+            _kml_shape(each) for each in placemark.iter() if each.tag in ("Point", "LineString", "Polygon")
+        ]
+        geometries.append(parts[0] if len(parts) == 1 else shapely.GeometryCollection(parts))
+        record: dict[str, Any] = {each.attrib["name"]: each.text for each in placemark.iter("SimpleData")}
+        record |= {each.attrib["name"]: each.findtext("value") for each in placemark.iter("Data")}
+        usual = {"Name": placemark.findtext("name"), "description": placemark.findtext("description")}
+        records.append(
+            {name: value for name, value in (usual | {"Folder": folder}).items() if value} | record
+        )
+    return geometries, records, CRS(_DEGREES)
+
+
+def _placemarks(
+    parent: ElementTree.Element, folder: str | None
+) -> Iterator[tuple[ElementTree.Element, str | None]]:
+    """Each with the name of its folder, which is how classes are often kept apart in Google Earth."""
+    for child in parent:
+        if child.tag == "Placemark":
+            yield child, folder
+        else:
+            yield from _placemarks(child, child.findtext("name") if child.tag == "Folder" else folder)
+
+
+def _kml_shape(element: ElementTree.Element) -> shapely.Geometry:
+    def lines(path: str) -> list[list[tuple[float, float]]]:
+        texts = (re.sub(r", +", ",", each.text or "") for each in element.iterfind(path))
+        points = ([point.split(",") for point in text.split()] for text in texts)
+        return [[(float(x), float(y)) for x, y, *_ in line] for line in points]
+
+    if element.tag == "Polygon":
+        return shapely.Polygon(
+            lines("outerBoundaryIs//coordinates")[0], lines("innerBoundaryIs//coordinates")
+        )
+    return (shapely.Point if element.tag == "Point" else shapely.LineString)(lines("coordinates")[0])
+
+
+def _read_shapefile(path: Path, label: str) -> _Read:
+    parts = {file.suffix.lower(): file for file in files_of(path)}
+    if missing := {".shx", ".dbf"} - set(parts):
+        raise InputError(
+            f'"{label}" lacks its {" and ".join(sorted(missing))} file. '
+            "Keep all parts of the shapefile together, or zip them."
+        )
+    sizes = {suffix: file.stat().st_size for suffix, file in parts.items()}
+    if sum(sizes.values()) > MAX_BYTES:
+        raise _too_large(label)
+    # GDAL reads what is left of a truncated shapefile, and drops the rest without an error.
+    table = _head(parts[".dbf"])
+    count, start, width = (int.from_bytes(table[a:b], "little") for a, b in ((4, 8), (8, 10), (10, 12)))
+    promised = {suffix: 2 * int.from_bytes(_head(parts[suffix])[24:28], "big") for suffix in (".shp", ".shx")}
+    promised[".dbf"] = start + count * width
+    if any(sizes[suffix] < size for suffix, size in promised.items()) or promised[".shx"] != 100 + 8 * count:
+        raise _unreadable(label)
+    # Without a code page, GDAL would take UTF-8 for Latin-1. Byte 29 names one, or is 87 for "the system's".
+    encoding = None
+    if ".cpg" not in parts and table[29] in (0, 87):
+        try:
+            parts[".dbf"].read_bytes()[start:].decode()
+            encoding = "UTF-8"
+        except UnicodeDecodeError:
+            encoding = "cp1252"
+    geometries, records, crs = _read_with_gdal(path, label, encoding)
+    if crs is None and sizes.get(".prj"):
+        raise _unknown_crs(label)
+    return geometries, records, crs
+
+
+def _read_with_gdal(path: Path, label: str, encoding: str | None = None) -> _Read:
     # It loads a second GDAL, which most runs do not need.
     import pyogrio.raw
 
     geometries: list[Any] = []
     records: list[dict[str, Any]] = []
     systems = set()
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), tempfile.TemporaryDirectory() as folder:
         warnings.simplefilter("ignore")
-        for layer, kind in pyogrio.list_layers(path):
+        source = path.absolute()
+        # pyogrio reads a path as a URL, in which these characters have meanings.
+        if re.search(r"[!?#;]", str(source)):
+            for file in files_of(path):
+                shutil.copyfile(file, Path(folder) / f"layer{file.suffix.lower()}")
+            source = Path(folder) / f"layer{path.suffix.lower()}"
+        for layer, kind in pyogrio.list_layers(source):
             if kind is not None:
-                about, _, shapes, columns = pyogrio.raw.read(path, layer=layer, force_2d=True)
+                about, _, shapes, columns = pyogrio.raw.read(
+                    source, layer=layer, encoding=encoding, force_2d=True
+                )
                 geometries += list(shapely.from_wkb(shapes, on_invalid="fix"))
                 records += [
                     dict(zip(about["fields"], (column[row] for column in columns), strict=True))
@@ -199,12 +301,13 @@ def _unpack(archive: Path, folder: Path) -> Path:
         entries = {
             Path(entry.filename): entry
             for entry in zipped.infolist()
-            if not Path(entry.filename).name.startswith(".")
+            if not entry.is_dir() and not Path(entry.filename).name.startswith(".")
         }
         layers = [name for name in entries if name.suffix.lower() in (".shp", ".kml", ".gpkg", ".geojson")]
         if len(layers) != 1:
             raise InputError(
-                f'"{archive.name}" holds {len(layers)} vector files, but must hold one. Zip one shapefile with all its parts.'
+                f'"{archive.name}" holds {len(layers)} vector files, but must hold one. '
+                "Zip one shapefile with all its parts."
             )
         parts = [
             name
@@ -225,18 +328,25 @@ def _unpack(archive: Path, folder: Path) -> Path:
 
 def _as_text(value: Any) -> str:
     if isinstance(value, float | np.floating):
-        return "" if np.isnan(value) else str(float(value)).removesuffix(".0")
+        return "" if np.isnan(value) else str(value).removesuffix(".0")
+    if isinstance(value, np.datetime64) and np.isnat(value):
+        return ""
     return "" if value is None else tidy(str(value))
 
 
 def _unreadable(label: str) -> InputError:
     return InputError(
-        f'"{label}" cannot be read as points or polygons. It is truncated, damaged, or points at other files. '
-        "Save it again as GeoJSON, GeoPackage, KML or a shapefile."
+        f'"{label}" cannot be read as points or polygons. It is truncated, damaged, or points at other '
+        "files. Save it again as GeoJSON, GeoPackage, KML or a shapefile."
     )
+
+
+def _unknown_crs(label: str) -> InputError:
+    return InputError(f'The CRS of "{label}" is not understood. Save the file again with an EPSG code.')
 
 
 def _too_large(label: str) -> InputError:
     return InputError(
-        f'"{label}" holds more than {MAX_BYTES // 2**20} MB, the limit for a vector file. Keep only the training areas.'
+        f'"{label}" holds more than {MAX_BYTES // 2**20} MB, the limit for a vector file. '
+        "Keep only the training areas."
     )
