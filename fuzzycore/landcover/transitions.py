@@ -33,18 +33,31 @@ def direction(
     if pairs is None:
         sources, targets, strength = tops[0].copy(), tops[1].copy(), own
     else:
-        sources, targets = (np.full(own.shape, len(before), dtype=np.uint8) for _ in range(2))
-        strength, allowed = np.zeros_like(own), np.zeros(own.shape, dtype=bool)
+        sources, targets, strength = _strongest_pair(before, after, tops, pairs)
+        allowed = np.zeros(own.shape, dtype=bool)
         for source, target in pairs:
-            degree = nature(before, after, source, target)
-            better = degree > strength
-            sources[better], targets[better] = source, target
-            np.maximum(strength, degree, out=strength)
             allowed |= (tops[0] == source) & (tops[1] == target)
         allowed &= own > 0
         for result, values in zip((sources, targets, strength), (*tops, own), strict=True):
             np.copyto(result, values, where=allowed)
     sources[gaps], targets[gaps], strength[gaps] = NO_DATA, NO_DATA, np.nan
+    return sources, targets, strength
+
+
+def _strongest_pair(
+    before: Array, after: Array, tops: tuple[Array, Array], pairs: Sequence[tuple[int, int]]
+) -> tuple[Array, Array, Array]:
+    """Among equals, the first pair that holds a date's own top class, or else the first."""
+    sources, targets = (np.full(before.shape[1:], len(before), dtype=np.uint8) for _ in range(2))
+    strength = np.zeros(sources.shape, dtype=np.result_type(before, after))
+    holds_top = np.zeros(sources.shape, dtype=bool)
+    for source, target in pairs:
+        degree = nature(before, after, source, target)
+        on_top = (tops[0] == source) | (tops[1] == target)
+        better = (degree > strength) | ((degree == strength) & (degree > 0) & on_top & ~holds_top)
+        sources[better], targets[better] = source, target
+        np.copyto(holds_top, on_top, where=better)
+        np.maximum(strength, degree, out=strength)
     return sources, targets, strength
 
 
