@@ -20,7 +20,12 @@ def fit_centres(pixels: Array, clusters: int, exponent: float, seed: int = 0) ->
     numbers while the fuzziness is adjusted.
     """
     points = pixels.T[np.isfinite(pixels).all(axis=0)].astype(np.float64)
-    if len(distinct := np.unique(points, axis=0)) < clusters:
+    distinct = np.unique(points, axis=0)
+    if len(distinct) < min(clusters, 2):
+        raise InputError(
+            "The images are blank, so they have no clusters. Check their bands and no-data value."
+        )
+    if len(distinct) < clusters:
         raise InputError(
             f"The images have {len(distinct)} different values, too few for {clusters} clusters. "
             "Ask for fewer."

@@ -9,7 +9,7 @@ from itertools import count
 from typing import TypeVar
 
 from fuzzycore.errors import InputError
-from fuzzycore.fuzzy.names import fold, tidy
+from fuzzycore.fuzzy.names import find, fold, tidy
 
 T = TypeVar("T")
 
@@ -118,7 +118,8 @@ class Legend:
     def with_undefined(self) -> tuple[CoverClass, ...]:
         """The classes, then the entry for pixels that belong to none."""
         code = 254 if any(each.code == 0 for each in self.classes) else 0
-        return (*self.classes, CoverClass(UNDEFINED, _UNDEFINED_COLOR, code, ()))
+        name = f"{UNDEFINED} (no class)" if find(UNDEFINED, self.names) else UNDEFINED
+        return (*self.classes, CoverClass(name, _UNDEFINED_COLOR, code, ()))
 
 
 def _first(labels: Iterable[str], values: Mapping[str, T]) -> T | None:
