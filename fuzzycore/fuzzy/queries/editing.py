@@ -6,7 +6,9 @@ from dataclasses import replace
 from typing import Literal
 
 from fuzzycore.fuzzy.names import fold
-from fuzzycore.fuzzy.queries.parsing import WORD_CHARACTER, check_size, parse_query, parse_rules
+from fuzzycore.fuzzy.queries.grammar import WORD_CHARACTER
+from fuzzycore.fuzzy.queries.limits import check_size
+from fuzzycore.fuzzy.queries.parsing import parse_query, parse_rules
 from fuzzycore.fuzzy.queries.tree import (
     ClassAt,
     Compare,

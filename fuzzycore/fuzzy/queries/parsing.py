@@ -1,14 +1,24 @@
 """From text to trees. Nothing that a user types is ever run."""
 
 import math
-import re
 from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
 
-from fuzzycore.fuzzy.names import fold, nearest
+from fuzzycore.fuzzy.names import fold
+from fuzzycore.fuzzy.queries.diagnosis import misplaced_token, stray_character
+from fuzzycore.fuzzy.queries.grammar import GRAMMAR, KEYWORDS, WORD
+from fuzzycore.fuzzy.queries.limits import (
+    MAX_DEPTH,
+    MAX_LENGTH,
+    MAX_MODIFIERS,
+    MAX_OPERANDS,
+    MAX_RULES,
+    check_size,
+    check_text,
+)
 from fuzzycore.fuzzy.queries.tree import (
     ClassAt,
     Compare,
@@ -23,64 +33,14 @@ from fuzzycore.fuzzy.queries.tree import (
     Relation,
     Rule,
     Saved,
-    depth,
-    operands,
 )
 
-MAX_LENGTH = 20_000
-MAX_DEPTH = 20
-MAX_OPERANDS = 200
-MAX_MODIFIERS = 8
-MAX_RULES = 100
-KEYWORDS = ("AND", "OR", "NOT", "VERY", "SOMEWHAT", "IS", "TO", "IF", "THEN", "ELSE", "OVER")
-# Some systems write an accent as a character of its own, which \w leaves out.
-WORD_CHARACTER = "[\\w.+\\-\u0300-\u036f]"
-WORD = rf"[-+]?[\w.]{WORD_CHARACTER}*"
+__all__ = [
+    "KEYWORDS", "MAX_DEPTH", "MAX_LENGTH", "MAX_MODIFIERS", "MAX_OPERANDS", "MAX_RULES", "WORD",
+    "check_size", "parse_query", "parse_rules",
+]  # fmt: skip
+
 _RELATIONS: dict[str, Relation] = {"<": "<", "<=": "<=", "≤": "<=", "=": "=", ">=": ">=", "≥": ">=", ">": ">"}
-
-_GRAMMAR = rf"""
-query: any
-rules: rule* fallback?
-rule: _IF any _THEN conclusion (_ELSE conclusion)?
-fallback: _LAST_ELSE conclusion
-?conclusion: name _IS grade -> grade_is
-    | name _OVER name -> preference
-grade: (name | VERY)+
-
-?any: all (_OR all)*
-?all: unit (_AND unit)*
-?unit: modifier+ operand -> modified
-    | operand
-?operand: "(" any ")"
-    | name "@" name -> class_at
-    | name _IS modifier* name (_TO name)? -> is_
-    | name RELATION WORD -> compare
-    | name -> saved
-?modifier: NOT | VERY | SOMEWHAT
-name: WORD | QUOTED
-
-_AND: "and"i
-_OR: "or"i
-NOT: "not"i
-VERY: "very"i
-SOMEWHAT: "somewhat"i
-_IS: "is"i
-_TO: "to"i
-_IF: "if"i
-_THEN: "then"i
-_ELSE: "else"i
-_OVER: "over"i
-_LAST_ELSE.2: /(?:^|\n)[^\S\n]*else(?!{WORD_CHARACTER})/i
-RELATION: "<=" | ">=" | "<" | ">" | "=" | "≤" | "≥"
-WORD: /{WORD}/i
-QUOTED: /"(?:[^"\n]|"")*"|'[^'\n]*'|“[^”\n]*”/
-%ignore /\n|[^\S\n]+/
-%ignore /#[^\n]*/
-"""
-_EXPECTED = {
-    "WORD": "a name", "LPAR": '"("', "RPAR": '")"', "AT": '"@" and a date', "_AND": "AND", "_OR": "OR",
-    "_IS": "IS", "_IF": "IF", "_THEN": "THEN", "_OVER": "OVER",
-}  # fmt: skip
 
 
 @v_args(inline=True)
@@ -160,7 +120,7 @@ class _Builder(Transformer):
 
 @cache
 def _parser() -> Lark:
-    return Lark(_GRAMMAR, start=["query", "rules"], parser="lalr", lexer="basic", transformer=_Builder())
+    return Lark(GRAMMAR, start=["query", "rules"], parser="lalr", lexer="basic", transformer=_Builder())
 
 
 @lru_cache(maxsize=256)
@@ -186,99 +146,13 @@ def parse_rules(text: str) -> tuple[Rule, ...]:
     return rules
 
 
-def check_size(query: Query) -> None:
-    if depth(query) > MAX_DEPTH:
-        raise _too_deep()
-    if sum(1 for _ in operands(query)) > MAX_OPERANDS:
-        raise Mistake(
-            f"A query may have {MAX_OPERANDS} operands, and this one has more. Save parts of it by name."
-        )
-    if _most_modifiers(query) > MAX_MODIFIERS:
-        raise Mistake(f"The limit is {MAX_MODIFIERS} of NOT, VERY and SOMEWHAT in a row. Remove some.")
-
-
-def _most_modifiers(query: Query) -> int:
-    return max(
-        [len(query.modifiers), *(map(_most_modifiers, query.parts) if isinstance(query, Group) else ())]
-    )
-
-
-def _too_deep() -> Mistake:
-    return Mistake(
-        f"A query may nest {MAX_DEPTH} groups deep, and this one is deeper. Save parts of it by name."
-    )
-
-
 def _parse(text: str, start: str) -> Any:
-    if len(text) > MAX_LENGTH:
-        raise Mistake(f"The text has {len(text):,} characters, and the limit is {MAX_LENGTH:,}. Shorten it.")
-    level = 0
-    # Closing quotes are optional here, or each unclosed one would search to the end of the line again.
-    for mark in re.finditer(r"\"[^\"\n]*\"?|'[^'\n]*'?|“[^”\n]*”?|#[^\n]*|[()]", text):
-        level += (mark[0] == "(") - (mark[0] == ")")
-        if level > MAX_DEPTH:
-            raise Mistake(_too_deep().problem, text, mark.start(), mark.end())
+    check_text(text)
     try:
         return _parser().parse(text, start=start)
     except Mistake as mistake:
         raise Mistake(mistake.problem, text, mistake.start, mistake.end) from None
     except UnexpectedCharacters as error:
-        raise _stray(text, error.pos_in_stream or 0) from None
+        raise stray_character(text, error.pos_in_stream or 0) from None
     except UnexpectedToken as error:
-        raise _misplaced(text, error) from None
-
-
-def _stray(text: str, place: int) -> Mistake:
-    character = text[place]
-    word = {"&": "AND", "|": "OR", "!": "NOT", "~": "NOT"}.get(character)
-    if character in "\"'“":
-        return Mistake(
-            "This quotation mark is never closed. Close it after the name.", text, place, place + 1
-        )
-    if character == ",":
-        return Mistake(
-            "A comma has no meaning here. Write numbers like 12.5, and join parts with AND or OR.",
-            text,
-            place,
-            place + 1,
-        )
-    advice = (
-        f"Write {word} instead." if word else "Remove it, or put the name that holds it in quotation marks."
-    )
-    end = place + (2 if text[place : place + 2] in ("&&", "||") else 1)
-    return Mistake(
-        f'"{text[place:end]}" has no meaning here. {advice}', text, place, end, word and f" {word} "
-    )
-
-
-def _misplaced(text: str, error: UnexpectedToken) -> Mistake:
-    accepted = set(error.accepts or error.expected)
-    wanted = " or ".join(words for kind, words in _EXPECTED.items() if kind in accepted)
-    if error.token.type == "$END":
-        end = len(text.rstrip())
-        return Mistake(f"The text ends too early. Add {wanted}.", text, end, end)
-    token, end = str(error.token).strip(), error.token.end_pos or 0
-    start = end - len(token)
-    if error.token.type == "_IF" and "$END" in accepted and re.search(r"(?im)^[^\S\n]*else\b", text[:start]):
-        return Mistake(
-            "An ELSE that begins a line ends the rules. Move it to the end, or onto the line of its IF.",
-            text,
-            start,
-            end,
-        )
-    is_word = error.token.type == "WORD"
-    # In "crop land@2001", land is no misspelt AND.
-    may_be_keyword = is_word and len(token) < 6 and not text[end:].lstrip().startswith("@")
-    keyword = (
-        nearest(token, [word for word in KEYWORDS if f"_{word}" in accepted]) if may_be_keyword else None
-    )
-    if keyword:
-        return Mistake(
-            f'"{token}" is not understood here. Did you mean {keyword}?', text, start, end, keyword
-        )
-    advice = f"Put {wanted} in its place or before it." if wanted else "Remove it."
-    if is_word and accepted & {"AT", "_TO", "_OVER"}:
-        advice += " A name with spaces needs quotation marks."
-    elif token.upper() in KEYWORDS and "WORD" in accepted:
-        advice += " As a name, it needs quotation marks."
-    return Mistake(f'"{token}" cannot stand here. {advice}', text, start, end)
+        raise misplaced_token(text, error) from None

@@ -3,7 +3,7 @@
 import re
 
 from fuzzycore.fuzzy.inference import GRADES
-from fuzzycore.fuzzy.queries.parsing import KEYWORDS, WORD
+from fuzzycore.fuzzy.queries.grammar import KEYWORDS, WORD
 from fuzzycore.fuzzy.queries.tree import ClassAt, Compare, Grade, Group, Is, Preference, Query, Rule, Saved
 
 _HEDGES = {"NOT": "not", "VERY": "clearly", "SOMEWHAT": "somewhat"}
