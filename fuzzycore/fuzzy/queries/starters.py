@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from fuzzycore.fuzzy.names import fold
 from fuzzycore.fuzzy.queries.tree import ClassAt, Group, Query
@@ -26,10 +27,8 @@ def starters(
 
     clouds = [name for name in classes if is_cloud(name) and name != a]
     hidden = Group("OR", tuple(at(name, after) for name in (a, *clouds)), modifiers=("NOT",))
-    first = min(dates.index(before), len(dates) - 3)
-    there_and_back = [at(a, date, negated=step == 1) for step, date in enumerate(dates[first : first + 3])]
     ignoring_cloud = both(at(a, before), hidden) if clouds else "This needs a class called cloud."
-    changed_back = both(*there_and_back) if len(dates) > 2 else "This needs three dates."
+    changed_back = _changed_back(a, before, after, dates) if len(dates) > 2 else "This needs three dates."
     return {
         f"{a} became {b}": both(at(a, before), at(b, after)),
         f"loss of {a}": both(at(a, before), at(a, after, negated=True)),
@@ -38,3 +37,12 @@ def starters(
         f"stable {a}": both(at(a, before), at(a, after)),
         f"{a} changed and changed back": changed_back,
     }
+
+
+def _changed_back(name: str, before: str, after: str, dates: Sequence[str]) -> Group:
+    """There at both ends, but not at every date between. Neighbouring dates are widened to three."""
+    first, last = sorted((dates.index(before), dates.index(after)))
+    first = min(first, len(dates) - 3)
+    start, *between, end = (ClassAt(name, date) for date in dates[first : max(last, first + 2) + 1])
+    throughout = between[0] if len(between) == 1 else Group("AND", tuple(between))
+    return Group("AND", (start, replace(throughout, modifiers=("NOT",)), end))
