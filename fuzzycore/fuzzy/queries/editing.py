@@ -7,7 +7,7 @@ from typing import Literal
 
 from fuzzycore.fuzzy.names import fold
 from fuzzycore.fuzzy.queries.grammar import WORD_CHARACTER
-from fuzzycore.fuzzy.queries.limits import check_size
+from fuzzycore.fuzzy.queries.limits import check_size, check_text
 from fuzzycore.fuzzy.queries.parsing import parse_query, parse_rules
 from fuzzycore.fuzzy.queries.tree import (
     ClassAt,
@@ -21,7 +21,7 @@ from fuzzycore.fuzzy.queries.tree import (
     Saved,
     operands,
 )
-from fuzzycore.fuzzy.queries.writing import quote
+from fuzzycore.fuzzy.queries.writing import quote, to_text
 
 #: The positions of a part in each group from the top down.
 Place = Sequence[int]
@@ -35,7 +35,7 @@ def edit_part(query: Query, place: Place, edit: Callable[[Query], Query | None])
     """
     edited = _edit_part(query, place, edit)
     if edited is not None:
-        check_size(edited)
+        _check_limits(edited)
     return edited
 
 
@@ -55,8 +55,13 @@ def with_part(query: Query, part: Query) -> Group:
     """A group with one more part. A lone operand becomes an AND of both."""
     group = query if isinstance(query, Group) else Group("AND", (query,))
     group = replace(group, parts=(*group.parts, part))
-    check_size(group)
+    _check_limits(group)
     return group
+
+
+def _check_limits(query: Query) -> None:
+    check_size(query)
+    check_text(to_text(query))
 
 
 def rename(text: str, kind: NameKind, old: str, new: str, *, rules: bool = False, layer: str = "") -> str:

@@ -14,6 +14,7 @@ from fuzzycore.fuzzy.queries.tree import (
     Is,
     Mistake,
     Name,
+    Operand,
     Preference,
     Query,
     Rule,
@@ -29,6 +30,7 @@ CURRENT = "query"
 MAX_SAVED_DEPTH = 10
 #: Operands of a query or a list of rules with every saved query written out, which is the work to be done.
 MAX_EXPANDED_OPERANDS = 2000
+_ASK_FOR_A_PAIR = "Name two classes, as in direction IS {} TO B."
 
 
 @dataclass(frozen=True)
@@ -132,10 +134,8 @@ class _Reader:
 
     def query(self, query: Query) -> Query:
         known = self.known
-        if self.ancillary_only and isinstance(query, ClassAt | Saved):
-            raise self._at(
-                query.name, "A tie rule can only ask about ancillary layers, as in slope IS steep."
-            )
+        if self.ancillary_only and not isinstance(query, Group):
+            self._check_ancillary(query)
         match query:
             case Group(_, parts):
                 return replace(query, parts=tuple(map(self.query, parts)))
@@ -149,6 +149,8 @@ class _Reader:
                     raise self._at(variable, "Only direction goes from one class TO another. Remove the TO.")
                 return replace(query, variable=found, term=self._class(term), to=self._class(to))
             case Compare(variable):
+                if find(variable, known.variables) == DIRECTION:
+                    raise self._at(variable, f"Direction is not a number. {_ASK_FOR_A_PAIR.format('A')}")
                 measured = [name for name in known.variables if name != DIRECTION]
                 return replace(query, variable=self._one("layer", variable, measured))
             case Saved(name):
@@ -179,6 +181,11 @@ class _Reader:
             )
         return Preference(winner, loser)
 
+    def _check_ancillary(self, operand: Operand) -> None:
+        name = operand.name if isinstance(operand, ClassAt | Saved) else operand.variable
+        if isinstance(operand, ClassAt | Saved) or fold(name) in (MAGNITUDE, DIRECTION):
+            raise self._at(name, "A tie rule can only ask about ancillary layers, as in slope IS steep.")
+
     def _in_set(self, query: Is) -> Is:
         """After IS, "very steep" means the set of that name if there is one, and else the hedge."""
         sets, term = self.known.variables[query.variable], query.term
@@ -186,6 +193,12 @@ class _Reader:
             return replace(query, term=whole, modifiers=query.modifiers[:-1])
         if fold(term) == "very high" and not find(term, sets) and (high := find("high", sets)):
             return replace(query, term=high, modifiers=(*query.modifiers, "VERY"))
+        if (
+            query.variable == DIRECTION
+            and not find(term, sets)
+            and (source := find(term, self.known.classes))
+        ):
+            raise self._at(term, f"Direction has two ends. {_ASK_FOR_A_PAIR.format(quote(source))}")
         return replace(query, term=self._one(f"set of {query.variable} called", term, sets))
 
     def _class(self, name: str) -> str:
@@ -194,16 +207,9 @@ class _Reader:
 
     def _saved(self, name: str) -> str:
         known = self.known
-        if find(name, known.saved) is None:
-            if (found := find(name, known.classes) or find(name, known.aliases)) is not None:
-                example = f"{quote(found)}@{quote(next(iter(known.dates), 'date'))}"
-                raise self._at(name, f'The class "{found}" needs a date, as in {example}.', example)
-            if (found := find(name, known.variables)) is not None:
-                sets = known.variables[found]
-                example = quote(found) + (f" IS {quote(sets[0])}" if sets else " > 0")
-                raise self._at(name, f'The layer "{found}" needs a condition, as in {example}.', example)
-            self._one("saved query or class", name, [*known.saved, *known.classes])
-        found = self._one("saved query", name, known.saved)
+        found = find(name, known.saved)
+        if found is None:
+            raise self._not_saved(name)
         if find(found, self.within) is not None:
             raise self._at(
                 name,
@@ -218,6 +224,28 @@ class _Reader:
         except Mistake as mistake:
             raise self._at(name, f'In the saved query "{found}": {mistake.problem}') from mistake
         return found
+
+    def _not_saved(self, name: str) -> Mistake:
+        """A bare name is most often a class without its date, or a layer without its condition."""
+        known = self.known
+        date = quote(next(iter(known.dates), "date"))
+        dated = {each: f"{quote(each)}@{date}" for each in (*known.classes, *known.aliases)}
+        conditions = {
+            layer: quote(layer) + (f" IS {quote(sets[0])}" if sets else " > 0")
+            for layer, sets in known.variables.items()
+        }
+        for kind, need, examples in (("class", "a date", dated), ("layer", "a condition", conditions)):
+            if (found := find(name, examples)) is not None:
+                example = examples[found]
+                return self._at(name, f'The {kind} "{found}" needs {need}, as in {example}.', example)
+        mended = conditions | dated | {each: quote(each) for each in known.saved}
+        names = [*known.saved, *known.classes, *known.variables]
+        close = nearest(name, names)
+        return self._at(
+            name,
+            f'There is no saved query, class or layer "{name}". {advise(name, names)}',
+            close and mended[close],
+        )
 
     def _one(self, kind: str, name: str, names: Collection[str]) -> str:
         found = find(name, names)
