@@ -1,0 +1,84 @@
+"""From a file of any supported format to its features."""
+
+import lzma
+import tempfile
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from fuzzycore.errors import InputError
+from fuzzycore.fuzzy.names import tidy
+from fuzzycore.geodata.sources import file_state
+from fuzzycore.geodata.vectors.archives import unpack
+from fuzzycore.geodata.vectors.binary import files_of, read_binary
+from fuzzycore.geodata.vectors.content import Content, decode
+from fuzzycore.geodata.vectors.features import Features
+from fuzzycore.geodata.vectors.geojson import read_geojson
+from fuzzycore.geodata.vectors.kml import read_kml
+from fuzzycore.geodata.vectors.refusals import MAX_BYTES, too_large, unreadable
+
+VECTOR_SUFFIXES = frozenset({".geojson", ".json", ".gpkg", ".shp", ".zip", ".kml", ".kmz"})
+
+
+def read_features(path: Path) -> Features:
+    """From GeoJSON, GeoPackage, KML, KMZ, or a shapefile, loose or zipped."""
+    if not path.is_file():
+        raise InputError(f'There is no file "{path}". Check the path and its spelling.')
+    try:
+        geometries, records, crs = _read(path, path.name)
+    except InputError:
+        raise
+    except (
+        OSError,
+        ValueError,
+        ArithmeticError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        RuntimeError,
+        EOFError,
+        SyntaxError,
+        zipfile.BadZipFile,
+        zlib.error,
+        lzma.LZMAError,
+        shapely.errors.ShapelyError,
+    ) as error:
+        raise unreadable(path.name) from error
+    kept = [
+        place for place, geometry in enumerate(geometries) if geometry is not None and not geometry.is_empty
+    ]
+    if not kept:
+        raise InputError(f'"{path.name}" holds no points or polygons. Choose a file of training areas.')
+    shapes = np.array([geometries[place] for place in kept], dtype=object)
+    if not np.isfinite(shapely.get_coordinates(shapes)).all():
+        raise unreadable(path.name)
+    rows = [{tidy(str(name)): value for name, value in records[place].items()} for place in kept]
+    names = dict.fromkeys(name for row in rows for name in row)
+    columns = {name: [_as_text(row.get(name)) for row in rows] for name in names}
+    return Features(path.name, shapes, columns, crs, tuple(map(file_state, files_of(path))))
+
+
+def _read(path: Path, label: str) -> Content:
+    if path.stat().st_size > MAX_BYTES:
+        raise too_large(label)
+    suffix = path.suffix.lower()
+    if suffix in (".geojson", ".json"):
+        return read_geojson(decode(path.read_bytes()), label)
+    if suffix == ".kml":
+        return read_kml(path.read_bytes())
+    if suffix in (".zip", ".kmz"):
+        with tempfile.TemporaryDirectory() as folder:
+            return _read(unpack(path, Path(folder)), label)
+    return read_binary(path, label)
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, float | np.floating):
+        return "" if np.isnan(value) else str(value).removesuffix(".0")
+    if isinstance(value, np.datetime64) and np.isnat(value):
+        return ""
+    return "" if value is None else tidy(str(value))

@@ -1,0 +1,23 @@
+"""Why a vector file is refused, in the same words for every format."""
+
+from fuzzycore.errors import InputError
+
+MAX_BYTES = 256 * 2**20
+
+
+def unreadable(label: str) -> InputError:
+    return InputError(
+        f'"{label}" cannot be read as points or polygons. It is truncated, damaged, or points at other '
+        "files. Save it again as GeoJSON, GeoPackage, KML or a shapefile."
+    )
+
+
+def unknown_crs(label: str) -> InputError:
+    return InputError(f'The CRS of "{label}" is not understood. Save the file again with an EPSG code.')
+
+
+def too_large(label: str) -> InputError:
+    return InputError(
+        f'"{label}" holds more than {MAX_BYTES // 2**20} MB, the limit for a vector file. '
+        "Keep only the training areas."
+    )
