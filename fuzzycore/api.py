@@ -1,15 +1,16 @@
 """The public Python interface."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import xarray as xr
 
-from fuzzycore.analysis.detection import Detection
+from fuzzycore.analysis.cover.kinds import with_kinds
 from fuzzycore.analysis.export import export
+from fuzzycore.analysis.outcome import Outcome
 from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.labelled import layer_to_xarray, scene_from_xarray
@@ -17,6 +18,7 @@ from fuzzycore.geodata.scene import Scene
 from fuzzycore.project.detection import Membership
 from fuzzycore.project.file import read_project
 from fuzzycore.project.recipe import Project, name_dates
+from fuzzycore.project.shorthand import ancillary_layers, named_classes
 
 Image = str | os.PathLike[str] | xr.DataArray | xr.Dataset
 
@@ -24,47 +26,77 @@ Image = str | os.PathLike[str] | xr.DataArray | xr.Dataset
 class Result:
     """The layers and tables of a run. Layers are georeferenced, and computed when they are used.
 
-    Get one from `detect` or `run`. Each layer and table is also an attribute, as in
-    ``result.possibility`` and ``result.areas``.
+    Get one from `detect`, `compare` or `run`. Each layer and table is also an attribute, as in
+    ``result.possibility`` and ``result.areas``. Where both have one name, that is the layer.
     """
 
-    def __init__(self, detection: Detection, from_files: bool) -> None:
-        self._detection = detection
+    def __init__(self, outcome: Outcome, from_files: bool) -> None:
+        self._outcome = outcome
         self._from_files = from_files
 
     @property
     def layers(self) -> xr.Dataset:
-        """``change_image``, ``possibility``, ``linguistic`` and ``change``; with "cva", ``direction``."""
-        return xr.Dataset({name: layer_to_xarray(layer) for name, layer in self._detection.layers.items()})
+        """Every layer, by the name of its file."""
+        layers, arrays = self._outcome.layers, {}
+        first = next(iter(layers.values())).grid
+        for name, layer in layers.items():
+            array = layer_to_xarray(layer)
+            # All dates may overlap less than the two of the change image, and xarray would pad them to fit.
+            apart = {"y": "y_compared", "x": "x_compared"} if layer.grid != first else {}
+            arrays[name] = array.rename(apart).drop_vars("spatial_ref", errors="ignore") if apart else array
+        return xr.Dataset(arrays)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """``areas``; with a reference, ``error_matrix``."""
-        return {name: table.copy() for name, table in self._detection.tables.items()}
+        """Every table, by the name of its file."""
+        return {name: table.copy() for name, table in self._outcome.tables.items()}
 
     @property
     def summary(self) -> dict[str, Any]:
         """What ``summary.json`` holds."""
-        return self._detection.summary
+        return self._outcome.summary
 
     def save(self, directory: str | os.PathLike[str], layers: Sequence[str] | None = None) -> None:
         """Write what the command line writes. ``project.toml`` needs all inputs to be files."""
         names = layers.split(",") if isinstance(layers, str) else layers
-        export(self._detection, Path(directory), names, with_project=self._from_files)
+        export(self._outcome, Path(directory), names, with_project=self._from_files)
 
     def __getattr__(self, name: str) -> Any:
         if not name.startswith("_"):
-            if name in self._detection.layers:
-                return layer_to_xarray(self._detection.layers[name])
-            if name in self._detection.tables:
+            if name in self._outcome.layers:
+                return layer_to_xarray(self._outcome.layers[name])
+            if name in self._outcome.table_names:
                 return self.tables[name]
         raise AttributeError(f'This result has no "{name}". See its layers and tables.')
 
     def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self._detection.layers, *self._detection.tables]
+        return [*super().__dir__(), *self._outcome.layers, *self._outcome.table_names]
 
     def __repr__(self) -> str:
-        return f"<Result: {self._detection.sentence}>"
+        return f"<Result: {self._outcome.sentence}>"
+
+
+class _Inputs:
+    """Gives each array a path, by which a project can name it."""
+
+    def __init__(self) -> None:
+        self.arrays: dict[Path, Scene] = {}
+        self._untagged: dict[Path, Scene] = {}
+
+    def place(self, image: Image, label: str) -> Path:
+        if isinstance(image, xr.DataArray | xr.Dataset):
+            path = Path(label if Path(label) not in self.arrays else f"{label} {len(self.arrays)}")
+            self.arrays[path] = scene_from_xarray(image, label)
+            self._untagged[path] = scene_from_xarray(image, label, use_nodata_tag=False)
+            return path
+        if not isinstance(image, str | os.PathLike):
+            raise InputError(
+                f'"{label}" is a {type(image).__name__}. Pass a path, or wrap it in xarray.DataArray.'
+            )
+        return Path(image).absolute()
+
+    def workspace(self) -> Workspace:
+        return Workspace(arrays=self.arrays, untagged=self._untagged)
 
 
 def detect(
@@ -129,23 +161,11 @@ def detect(
     """
     if method != "manual" and (lower, upper) != (None, None):
         raise InputError('lower and upper are the limits of the manual method. Add method="manual".')
-    arrays: dict[Path, Scene] = {}
-    untagged: dict[Path, Scene] = {}
-
-    def place(image: Image, label: str) -> Path:
-        if isinstance(image, xr.DataArray | xr.Dataset):
-            arrays[Path(label)] = scene_from_xarray(image, label)
-            untagged[Path(label)] = scene_from_xarray(image, label, use_nodata_tag=False)
-            return Path(label)
-        if not isinstance(image, str | os.PathLike):
-            raise InputError(
-                f'"{label}" is a {type(image).__name__}. Pass a path, or wrap it in xarray.DataArray.'
-            )
-        return Path(image).absolute()
-
-    paths = [place(before, "before"), place(after, "after")]
+    inputs = _Inputs()
+    paths = [inputs.place(before, "before"), inputs.place(after, "after")]
     curve = membership if isinstance(membership, str) else ",".join(map(str, membership))
     project = Project.from_values({
+        "steps": ["detect"],
         "dates": [{"name": name, "path": path} for name, path in zip(name_dates(paths), paths, strict=True)],
         "grid": {"pixel_size": pixel_size},
         "change": {
@@ -156,13 +176,105 @@ def detect(
         "scale": {"name": scale},
         "threshold": {"method": method, "cut": cut, "sigmas": sigmas, "lower": lower, "upper": upper},
         "reference": None if reference is None else {
-            "path": place(reference, "reference"), "ignore_nodata": ignore_reference_nodata,
+            "path": inputs.place(reference, "reference"), "ignore_nodata": ignore_reference_nodata,
             "changed_value": changed_value, "unchanged_value": unchanged_value,
         },
     })  # fmt: skip
-    return Result(Workspace(arrays=arrays, untagged=untagged).detect(project), from_files=not arrays)
+    return Result(inputs.workspace().work_out(project), from_files=not inputs.arrays)
+
+
+def compare(
+    images: Mapping[Any, Image],
+    *,
+    training: Image | Mapping[Any, Image] | None = None,
+    class_field: str | None = None,
+    classifier: str = "mahalanobis",
+    fuzziness: float = 1.25,
+    clusters: int = 5,
+    class_names: Mapping[Any, str] | None = None,
+    query: str = "",
+    operators: str = "zadeh",
+    cut: float = 0.5,
+    opening: int | None = None,
+    rules: str = "",
+    tie_rules: str = "",
+    elevation: Image | None = None,
+    ancillary: Mapping[str, Image] | None = None,
+    bands: Sequence[int] | None = None,
+    cloud_band: int | None = None,
+    pixel_size: float | None = None,
+) -> Result:
+    """Classify each date, and map what became what.
+
+    Parameters
+    ----------
+    images
+        By date, in order: images, land-cover maps or membership stacks, as paths or xarray objects.
+    training, class_field
+        A vector file or a raster of labels, or one for each date; and the column that holds the class.
+    classifier, fuzziness, clusters
+        "mahalanobis", "plateau", "plateau-range", "likelihood" or "cmeans", with its settings.
+    class_names
+        Names for the codes of a map, or for clusters.
+    query, operators, cut, opening, rules, tie_rules
+        As on the command line.
+    elevation, ancillary
+        Layers for queries and rules. Elevation also gives slope and aspect.
+    bands, cloud_band
+        The bands of every date to use, and one in which 2 and 4 mark cloud. They count from 1.
+    pixel_size
+        Metres, for images that have no CRS.
+
+    Raises
+    ------
+    InputError
+        If an image, a setting or the query cannot be used.
+
+    Examples
+    --------
+    >>> maps = {2001: xr.DataArray([[1, 1, 2]]), 2012: xr.DataArray([[1, 2, 2]])}
+    >>> result = compare(maps, class_names={1: "forest"}, query="forest@2001 AND NOT forest@2012")
+    >>> result.query.values.tolist()
+    [[0.0, 1.0, 0.0]]
+    """
+    if not isinstance(images, Mapping) or isinstance(images, xr.Dataset):
+        raise InputError("The images need their dates. Pass them like {2001: before, 2012: after}.")
+    inputs = _Inputs()
+    by_date: Mapping[Any, Any] = {} if training is None else {None: training}
+    if isinstance(training, Mapping) and not isinstance(training, xr.Dataset):
+        by_date = training
+    project = Project.from_values({
+        "steps": ["compare"],
+        "dates": [
+            {"name": date, "path": inputs.place(image, str(date)), "bands": bands, "cloud_band": cloud_band}
+            for date, image in images.items()
+        ],
+        "grid": {"pixel_size": pixel_size},
+        "classes": {
+            "classifier": classifier, "fuzziness": fuzziness, "clusters": clusters, "tie_rules": tie_rules,
+            "named": named_classes({str(label): name for label, name in (class_names or {}).items()}),
+            "training": [
+                {
+                    "path": inputs.place(areas, "training"), "class_field": class_field,
+                    "dates": None if date is None else [date],
+                }
+                for date, areas in by_date.items()
+            ],
+        },
+        "ancillary": ancillary_layers(
+            None if elevation is None else inputs.place(elevation, "elevation"),
+            {name: inputs.place(layer, name) for name, layer in (ancillary or {}).items()},
+        ),
+        "query": {
+            "text": query, "family": operators, "cut": cut,
+            **({"opening": True, "opening_size": opening} if opening else {}),
+        },
+        "transitions": {"rules": rules},
+    })  # fmt: skip
+    workspace = inputs.workspace()
+    return Result(workspace.work_out(with_kinds(project, workspace)), from_files=not inputs.arrays)
 
 
 def run(project: str | os.PathLike[str]) -> Result:
     """Work out a ``project.toml``, as saved by the dashboard or the command line."""
-    return Result(Workspace().detect(read_project(Path(project))), from_files=True)
+    return Result(Workspace().work_out(read_project(Path(project))), from_files=True)

@@ -1,7 +1,9 @@
 """Fuzzy thresholding of a change image: its layers, areas and summary."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property, partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,8 @@ from fuzzycore.fuzzy.scales import LinguisticScale, cut_membership
 from fuzzycore.geodata.layer import Categories, Category, Layer, Ramp, Remembered, pointwise
 from fuzzycore.geodata.stack import Stack
 from fuzzycore.geodata.windows import THREADS
+from fuzzycore.geodata.writing import write_layers
+from fuzzycore.progress import Progress
 from fuzzycore.project.detection import MethodName
 from fuzzycore.project.recipe import Project
 from fuzzycore.spectral.fits import FitErrors
@@ -105,6 +109,13 @@ class Detection:
             self.image.direction,
         ]
         return {layer.name: layer for layer in layers if layer is not None}
+
+    @property
+    def usual_layers(self) -> list[str]:
+        return list(self.layers)
+
+    def write(self, names: Sequence[str], directory: Path, progress: Progress) -> None:
+        write_layers([self.layers[name] for name in names], directory, progress)
 
     @cached_property
     def _memberships(self) -> Array:

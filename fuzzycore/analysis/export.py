@@ -7,22 +7,31 @@ from typing import Any
 
 import pandas as pd
 
-from fuzzycore.analysis.detection import Detection
+from fuzzycore.analysis.outcome import Outcome
 from fuzzycore.errors import InputError
-from fuzzycore.geodata.writing import staged, write_layers
+from fuzzycore.geodata.writing import staged
 from fuzzycore.progress import Progress, silent
 from fuzzycore.project.file import FILE_NAME, to_text
 
+_DATED = ("membership", "classes", "confusion")
 
-def check_layer_names(names: Sequence[str] | None, known: Collection[str]) -> list[str]:
-    """The names as the layers have them; all of them for None."""
-    if names is None:
-        return list(known)
-    cleaned = [name.strip().lower().removesuffix(".tif").replace("-", "_") for name in names if name.strip()]
-    for name in cleaned:
-        if name not in known:
-            raise InputError(f'There is no layer "{name}". Choose from: {", ".join(known)}.')
-    return list(dict.fromkeys(cleaned))
+
+def check_layer_names(names: Sequence[str], known: Collection[str]) -> list[str]:
+    """The names as the layers have them. "classes" stands for that layer of every date, and "all" for all."""
+
+    def plain(name: str) -> str:
+        return name.strip().casefold().removesuffix(".tif").replace("-", "_")
+
+    chosen: list[str] = []
+    for name in filter(None, map(plain, names)):
+        found = [each for each in known if name in ("all", plain(each))]
+        if name in _DATED:
+            found = [each for each in known if each.startswith(f"{name}_")]
+        if not found:
+            lacking = " It needs a query (--query)." if name.startswith("query") else ""
+            raise InputError(f'There is no layer "{name}".{lacking} Choose from: {", ".join(known)}.')
+        chosen += found
+    return list(dict.fromkeys(chosen))
 
 
 def to_csv(table: pd.DataFrame) -> str:
@@ -40,7 +49,7 @@ def to_json(summary: dict[str, Any]) -> str:
 
 
 def export(
-    result: Detection,
+    result: Outcome,
     directory: Path,
     layers: Sequence[str] | None = None,
     progress: Progress = silent,
@@ -48,25 +57,33 @@ def export(
     with_project: bool = True,
 ) -> list[str]:
     """Write a result into a folder, and return the names of its files."""
-    chosen = [result.layers[name] for name in check_layer_names(layers, result.layers)]
-    texts = {f"{name}.csv": to_csv(table) for name, table in result.tables.items()}
-    texts["summary.json"] = to_json(result.summary)
-    if with_project:
-        texts[FILE_NAME] = to_text(result.project, directory)
-    names = [*(f"{layer.name}.tif" for layer in chosen), *texts]
-    inputs = {path.resolve() for path in result.project.paths}
-    for name in names:
-        if (directory / name).resolve() in inputs:
-            raise InputError(
-                f'Writing to "{directory}" would replace the input "{name}". Choose another folder.'
-            )
+    chosen = result.usual_layers if layers is None else check_layer_names(layers, result.layers)
+    rasters = [f"{name}.tif" for name in chosen]
+    _spare_inputs(result, directory, rasters)
     with staged(directory) as staging:
-        if chosen:
-            write_layers(chosen, staging, progress)
+        for part in result.parts:
+            if own := [name for name in chosen if name in part.layers]:
+                part.write(own, staging, progress)
+        if result.comparison is not None:
+            result.comparison.figures(progress=progress)
+        texts = {f"{name}.csv": to_csv(table) for name, table in result.tables.items()}
+        texts["summary.json"] = to_json(result.summary)
+        if with_project:
+            texts[FILE_NAME] = to_text(result.project, directory)
+        _spare_inputs(result, directory, texts)
         for name, text in texts.items():
             # Excel reads accents as UTF-8 only after a byte order mark.
             marked = name.endswith(".csv") and not text.isascii()
             (staging / name).write_text(
                 text, encoding="utf-8-sig" if marked else "utf-8", errors="replace", newline=""
             )
-    return names
+    return [*rasters, *texts]
+
+
+def _spare_inputs(result: Outcome, directory: Path, names: Collection[str]) -> None:
+    inputs = {path.resolve() for path in result.project.paths}
+    for name in names:
+        if (directory / name).resolve() in inputs:
+            raise InputError(
+                f'Writing to "{directory}" would replace the input "{name}". Choose another folder.'
+            )

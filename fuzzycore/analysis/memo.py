@@ -29,6 +29,11 @@ class Memo:
         self._size = size
         self._recent: OrderedDict[Hashable, _Entry] = OrderedDict()
 
+    def peek(self, key: Hashable) -> Any:
+        """The result if it is there already, else None."""
+        entry = self._shared.get(key)
+        return self.get(key, lambda: entry.values[0]) if entry is not None and entry.values else None
+
     def get(self, key: Hashable, build: Callable[[], T]) -> T:
         with self._lock:
             entry = self._shared.setdefault(key, _Entry())

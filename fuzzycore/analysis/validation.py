@@ -11,9 +11,8 @@ from fuzzycore.accuracy.reference import Reference, count_values
 from fuzzycore.analysis.change_image import ChangeImage
 from fuzzycore.arrays import Array
 from fuzzycore.errors import InputError
-from fuzzycore.geodata.grid import common_grid, is_placed
 from fuzzycore.geodata.scene import Scene
-from fuzzycore.geodata.stack import Stack, position_of
+from fuzzycore.geodata.stack import Stack
 from fuzzycore.geodata.windows import Window, blocks, map_blocks
 from fuzzycore.progress import Progress
 from fuzzycore.project.detection import ReferenceMap
@@ -26,11 +25,13 @@ def read_reference(settings: ReferenceMap, stack: Stack, open_scene: Callable[..
     """The reference on the stack's grid."""
     if settings.unchanged_path is not None:
         masks = (
-            _lay_on(open_scene(path, codes=True), stack) for path in (settings.path, settings.unchanged_path)
+            stack.lay_on(open_scene(path, codes=True), "reference")
+            for path in (settings.path, settings.unchanged_path)
         )
         return Reference.from_masks(*masks)
     tagged, untagged = (
-        _lay_on(open_scene(settings.path, codes=True, use_nodata_tag=use), stack) for use in (True, False)
+        stack.lay_on(open_scene(settings.path, codes=True, use_nodata_tag=use), "reference")
+        for use in (True, False)
     )
     values = settings.changed_value, settings.unchanged_value
     if settings.ignore_nodata:
@@ -49,22 +50,6 @@ def read_reference(settings: ReferenceMap, stack: Stack, open_scene: Callable[..
         warning = f" Its no-data value is 0, which drops {dropped:,} pixels and leaves one class. {_OVERRIDE}"
         return replace(reference, reading=reference.reading + warning)
     return reference
-
-
-def _lay_on(scene: Scene, stack: Stack) -> Scene:
-    grid = stack.grid
-    if is_placed(scene.grid) and is_placed(grid):
-        common_grid({"the images' overlap": grid, f'the reference "{scene.label}"': scene.grid})
-        return scene.on_grid(grid)
-    if scene.grid.shape == grid.shape:
-        return scene.on_grid(grid, grid)
-    if not is_placed(grid):
-        raise InputError(
-            f'The reference "{scene.label}" is {scene.grid.width} × {scene.grid.height} pixels, and the '
-            f"images, which have no georeferencing, are {grid.width} × {grid.height}. "
-            "Use a reference of their size."
-        )
-    return scene.on_grid(grid, position_of(scene, stack.originals))
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,6 +16,17 @@ def format_hectares(hectares: float) -> str:
     return f"{hectares:.1f}" if hectares >= 1 else f"{hectares:.2g}"
 
 
+def format_brief(size: float) -> str:
+    """In at most five characters, for a crowded table.
+
+    >>> [format_brief(size) for size in (0.04, 3.14, 4558, 458_000, 2_500_000)]
+    ['<0.1', '3.1', '4,558', '458k', '2.5M']
+    """
+    if size >= 9999.5:
+        return f"{size / 1e3:.0f}k" if size < 999_500 else f"{size / 1e6:.3g}M"
+    return "<0.1" if size < 0.05 else f"{size:.1f}".removesuffix(".0") if size < 10 else f"{size:,.0f}"
+
+
 def format_area(pixels: int, hectares: float | None) -> str:
     if hectares is None:
         return f"{pixels:,} pixel{'' if pixels == 1 else 's'}"

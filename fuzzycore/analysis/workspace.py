@@ -3,29 +3,25 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from fuzzycore.accuracy.reference import Reference
 from fuzzycore.analysis.change_image import ChangeImage
+from fuzzycore.analysis.compare.comparison import Comparison
+from fuzzycore.analysis.cover.classification import Classification, classify
+from fuzzycore.analysis.cover.kinds import kinds_of
 from fuzzycore.analysis.detection import Detection
+from fuzzycore.analysis.files import Files
 from fuzzycore.analysis.memo import Memo
+from fuzzycore.analysis.outcome import Outcome
 from fuzzycore.analysis.validation import Validation, read_reference
 from fuzzycore.geodata.access import AllowedFolders
-from fuzzycore.geodata.opening import open_scene
 from fuzzycore.geodata.scene import Scene
-from fuzzycore.geodata.stack import Stack
 from fuzzycore.progress import Progress, silent
-from fuzzycore.project.recipe import Date, Project
-
-_OPEN_SCENES = 64
+from fuzzycore.project.recipe import Project, Step
 
 
-class Workspace:
-    """Turns projects into results, repeating only the steps whose settings or files changed.
-
-    `folders` confines it to a visitor's files. `arrays` are scenes that stand in for paths, and
-    `untagged` the same scenes with their no-data values read as data.
-    """
+class Workspace(Files):
+    """Turns projects into results, repeating only the steps whose settings or files changed."""
 
     def __init__(
         self,
@@ -33,33 +29,9 @@ class Workspace:
         arrays: Mapping[Path, Scene] | None = None,
         untagged: Mapping[Path, Scene] | None = None,
     ) -> None:
-        self._folders = folders
-        self._arrays = dict(arrays or {})
-        self._untagged = {**self._arrays, **(untagged or {})}
-        self._scenes: dict[tuple[Any, ...], Scene] = {}
-        self._stacks, self._images, self._validations = Memo(3), Memo(3), Memo(3)
-
-    def open(self, path: Path, nodata: float | None = None, **options: bool) -> Scene:
-        """As `open_scene`. A file that was replaced since it was last opened is opened anew."""
-        if path in self._arrays:
-            return (self._arrays if options.get("use_nodata_tag", True) else self._untagged)[path]
-        key = (path, nodata, *sorted(options.items()))
-        scene = self._scenes.pop(key, None)
-        if scene is None or not scene.is_current():
-            if self._folders is not None:
-                self._folders.check(path)
-            scene = open_scene(path, nodata, **options)
-        self._scenes = {**dict(list(self._scenes.items())[-_OPEN_SCENES:]), key: scene}
-        return scene
-
-    def stack(self, project: Project, dates: tuple[Date, ...] | None = None) -> Stack:
-        """Some dates of the project, by default all, on one grid."""
-        scenes = {}
-        for date in dates or project.dates:
-            scene = self.open(date.path, date.nodata)
-            scenes[date.name] = scene.select(date.bands) if date.bands else scene
-        key = ("stack", project.grid, *((name, scene.identity) for name, scene in scenes.items()))
-        return self._stacks.get(key, lambda: Stack.from_scenes(scenes, project.grid.pixel_size))
+        super().__init__(folders, arrays, untagged)
+        self._images, self._validations = Memo(3), Memo(3)
+        self._counted, self._filtered = Memo(64), Memo(2)
 
     def reference(self, project: Project) -> Reference | None:
         """The map of known change, on the grid of the compared dates."""
@@ -86,3 +58,30 @@ class Workspace:
             (key, reference), lambda: Validation.from_image(image, reference, progress)
         )
         return replace(detection, validation=validation)
+
+    def classify(self, project: Project, progress: Progress = silent) -> Classification:
+        return classify(project, self, progress)
+
+    def compare(self, project: Project, progress: Progress = silent) -> Comparison:
+        return self.compare_classified(self.classify(project, progress))
+
+    def compare_classified(self, cover: Classification) -> Comparison:
+        return Comparison.from_classification(cover, self._counted, self._filtered)
+
+    def steps(self, project: Project) -> tuple[Step, ...]:
+        """Those that the project names, or else all that it has the inputs for."""
+        if project.steps is not None:
+            return project.steps
+        if any(date.kind in ("map", "memberships") for date in project.compared):
+            return ("compare",)
+        if project.classes.can_classify or "image" not in kinds_of(project, self).values():
+            return ("detect", "compare")
+        return ("detect",)
+
+    def work_out(self, project: Project, progress: Progress = silent) -> Outcome:
+        steps, comparison = self.steps(project), None
+        # First, so that a mistake in a query fails before the long work.
+        if "compare" in steps:
+            comparison = self.compare(project, progress)
+            comparison.questions.check()
+        return Outcome(project, self.detect(project, progress) if "detect" in steps else None, comparison)

@@ -21,6 +21,7 @@ from fuzzycore.geodata.writing import GeoTiff, staged, write_geotiffs
 from fuzzycore.progress import Progress, silent
 from fuzzycore.project.file import FILE_NAME, to_text
 from fuzzycore.project.recipe import Project
+from fuzzycore.project.shorthand import ancillary_layers
 
 SIZE = 768
 SEED = 0
@@ -29,6 +30,17 @@ MAX_SIZE = 60_000
 _CRS, _WEST, _NORTH = "EPSG:32730", 350_010.0, 8_500_020.0
 _BLOCK = 512
 _INTERVALS = tuple(pairwise(DATES))
+_FIRST, _LAST = DATES[0], DATES[-1]
+_QUERY = f"forest@{_FIRST} AND NOT (forest@{_LAST} OR cloud@{_LAST} OR shadow@{_LAST})"
+_SAVED = {"clear": f"NOT (cloud@{_LAST} OR shadow@{_LAST})"}
+_TIE_RULES = "IF slope IS steep THEN pasture OVER cropland"
+_RULES = """\
+IF clear AND magnitude IS very high AND slope IS gentle THEN likelihood IS very high
+IF clear AND (magnitude IS high OR magnitude IS very high AND slope IS steep) THEN likelihood IS high
+IF clear AND magnitude IS medium THEN likelihood IS medium
+IF magnitude IS low THEN likelihood IS low
+IF magnitude IS "no change" THEN likelihood IS very low
+"""
 _README = """\
 Simulated data, made by `fuzzychange demo` with size {size} and seed {seed}. It shows no real place.
 
@@ -55,6 +67,10 @@ def write_demo(directory: Path, size: int = SIZE, seed: int = SEED, progress: Pr
         "title": "Demo: a simulated landscape",
         "dates": [{"name": date, "path": f"image_{date}.tif"} for date in DATES],
         "reference": {"path": f"truth_change_{DATES[0]}_{DATES[1]}.tif"},
+        "classes": {"training": [{"path": "training.geojson"}], "tie_rules": _TIE_RULES},
+        "ancillary": ancillary_layers(Path("elevation.tif"), {}),
+        "query": {"text": _QUERY, "saved": [{"name": name, "text": text} for name, text in _SAVED.items()]},
+        "transitions": {"rules": _RULES},
     })  # fmt: skip
     with staged(directory) as staging:
         write_geotiffs(_files(staging), grid, partial(_rasters, landscape), progress, _BLOCK)

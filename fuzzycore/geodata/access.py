@@ -36,13 +36,16 @@ class AllowedFolders:
             return False
         return any(resolved.is_relative_to(folder) for folder in (*self.data, self.uploads))
 
-    def check(self, path: Path, depth: int = 0) -> None:
-        """Raise `InputError` unless opening the raster at `path` stays inside the folders."""
+    def check_inside(self, path: Path) -> None:
         if not self.contains(path):
             raise InputError(
                 f'"{path.name}" lies outside the folders that this server reads. '
                 "Upload it, or start the server with --data and its folder."
             )
+
+    def check(self, path: Path, depth: int = 0) -> None:
+        """Raise `InputError` unless opening the raster at `path` stays inside the folders."""
+        self.check_inside(path)
         if depth > _MAX_NESTING:
             raise _leads_outside(path)
         if _is_vrt(path):

@@ -100,9 +100,13 @@ class CachedBlocks:
             if len(stored) == sizes[level] and stored[:_CHECKSUM_BYTES] == _checksum(pixels):
                 return np.frombuffer(pixels, dtype=np.float32).reshape(replace(whole, step=step).shape)
         block = np.asarray(self._compute(whole), dtype=np.float32)
-        self._reserve()
-        _store(path, block)
+        self.store(whole, block)
         return block[::step, ::step]
+
+    def store(self, block: Window, values: Array) -> None:
+        """Keep a whole block that was computed along with something else."""
+        self._reserve()
+        _store(self.folder / f"{block.row}_{block.col}", values)
 
 
 def _level_sizes(block: Window) -> list[int]:

@@ -121,15 +121,20 @@ def _axis(centres: Array, stored_step: float, label: str) -> tuple[float, float]
 def layer_to_xarray(layer: Layer) -> xr.DataArray:
     """A georeferenced array that computes its blocks when they are used."""
     grid = layer.grid
-    chunks = dask.array.core.normalize_chunks(BLOCK, tuple(grid.shape))
+    bands = [(len(layer.bands),)] if layer.bands else []
+    chunks = (*bands, *dask.array.core.normalize_chunks(BLOCK, tuple(grid.shape)))
     values = dask.array.map_blocks(
         _Blocks(layer.read),
         chunks=chunks,
-        meta=np.empty((0, 0), layer.dtype),
+        meta=np.empty((0,) * len(chunks), layer.dtype),
         name=f"{layer.name}-{uuid.uuid4().hex}",
     )
     coords = {} if is_rotated(grid) else affine_to_coords(grid.transform, grid.width, grid.height)
-    array = xr.DataArray(values, coords, ("y", "x"), layer.name, {"long_name": layer.title})
+    array = xr.DataArray(values, coords, ("band", "y", "x")[-len(chunks) :], layer.name)
+    if layer.bands:
+        array = array.assign_coords(band=list(layer.bands))
+    # rioxarray writes this as the description of the bands.
+    array.attrs["long_name"] = layer.bands or layer.title
     if grid.crs is not None:
         array = array.rio.write_crs(grid.crs.to_wkt())
     if is_placed(grid):
@@ -145,5 +150,5 @@ class _Blocks:
         return self._token
 
     def __call__(self, block_info: Any = None) -> Array:
-        (top, bottom), (left, right) = block_info[None]["array-location"]
+        (top, bottom), (left, right) = block_info[None]["array-location"][-2:]
         return np.array(self._read(Window(top, left, bottom - top, right - left)))

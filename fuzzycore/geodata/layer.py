@@ -11,7 +11,6 @@ import numpy as np
 from odc.geo.geobox import GeoBox
 
 from fuzzycore.arrays import Array
-from fuzzycore.fuzzy.scales import NO_DATA
 from fuzzycore.geodata.windows import Window
 
 Reader = Callable[[Window], Array]
@@ -25,9 +24,10 @@ class Category(NamedTuple):
 
 @dataclass(frozen=True)
 class Categories:
-    """The legend of a uint8 layer of codes, with `NO_DATA` for none."""
+    """The legend of a layer of codes. It is uint8 unless `wide`, and its largest value marks no data."""
 
     entries: tuple[Category, ...]
+    wide: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,14 +50,18 @@ class Layer:
     grid: GeoBox
     read: Reader
     legend: Categories | Ramp
+    #: With these names, `read` gives (band, row, col) rather than (row, col).
+    bands: tuple[str, ...] = ()
 
     @property
     def dtype(self) -> str:
-        return "uint8" if isinstance(self.legend, Categories) else "float32"
+        if isinstance(self.legend, Ramp):
+            return "float32"
+        return "uint16" if self.legend.wide else "uint8"
 
     @property
     def nodata(self) -> float:
-        return NO_DATA if isinstance(self.legend, Categories) else np.nan
+        return np.nan if isinstance(self.legend, Ramp) else int(np.iinfo(self.dtype).max)
 
 
 def _read_then_apply(read: Reader, apply: Callable[[Array], Array], window: Window) -> Array:

@@ -1,5 +1,6 @@
 """Opening an image file as a scene."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -43,7 +44,21 @@ def open_scene(
         sensor=tags.get("sensor_type") or tags.get("sensor"),
         acquired=tags.get("acquisition_time") or tags.get("acquisition_date"),
         notes=tuple(_notes(parts[0], sources[0], bands, nodata, use_nodata_tag)),
+        class_names=_class_names(parts[0]) if codes else {},
+        palette=_palette(parts[0]) if codes else {},
     )
+
+
+def _class_names(dataset: DatasetReader) -> dict[int, str]:
+    tags = (re.fullmatch(r"CLASS_(\d{1,9})", key) for key in dataset.tags(1))
+    return {int(tag[1]): dataset.tags(1)[tag[0]] for tag in tags if tag}
+
+
+def _palette(dataset: DatasetReader) -> dict[int, str]:
+    if dataset.colorinterp[0] != ColorInterp.palette:
+        return {}
+    # Entries that nobody set are black.
+    return {code: f"#{bytes(rgba[:3]).hex()}" for code, rgba in dataset.colormap(1).items() if any(rgba[:3])}
 
 
 def _variables(container: DatasetReader, path: Path) -> list[DatasetReader]:

@@ -1,7 +1,7 @@
 """A scene: the bands of one date, read lazily."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import groupby
 
@@ -30,9 +30,14 @@ class Scene:
     sensor: str | None = None
     acquired: str | None = None
     notes: tuple[str, ...] = ()
+    #: What a map of classes says of its codes: their names, and their colours as ``#rrggbb``.
+    class_names: Mapping[int, str] = field(default_factory=dict)
+    palette: Mapping[int, str] = field(default_factory=dict)
 
     def read(self, window: Window, positions: Sequence[int] | None = None) -> Array:
         """float32 (band, row, col) with NaN for no data. `positions` count from 0."""
+        if window.rough and (held := self._from_overview(window)) is not None:
+            return held.copy() if positions is None else held[list(positions)]
         bands = self.bands if positions is None else [self.bands[position] for position in positions]
         parts = [
             source.read([band.index for band in group], window)
@@ -42,6 +47,13 @@ class Scene:
         for band, stored in zip(bands, values, strict=True):
             band.decode(stored)
         return values
+
+    def _from_overview(self, window: Window) -> Array | None:
+        step = self.overview_window.step
+        on_lattice = not (window.row % step or window.col % step or window.step % step)
+        if "overview" not in vars(self) or not on_lattice:
+            return None
+        return self.overview[:, *window.within(self.overview_window)]
 
     @property
     def overview_window(self) -> Window:

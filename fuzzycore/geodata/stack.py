@@ -50,6 +50,22 @@ class Stack:
             grid, dict(originals), scenes, GroundAreas.from_grid(grid, pixel_size), metres, tuple(notes)
         )
 
+    def lay_on(self, scene: Scene, role: str) -> Scene:
+        """Another raster on this grid, with no data where it does not reach. `role` names it in errors."""
+        grid = self.grid
+        if is_placed(scene.grid) and is_placed(grid):
+            common_grid({"the images' overlap": grid, f'the {role} "{scene.label}"': scene.grid})
+            return scene.on_grid(grid)
+        if scene.grid.shape == grid.shape:
+            return scene.on_grid(grid, grid)
+        if not is_placed(grid):
+            raise InputError(
+                f'The {role} "{scene.label}" is {scene.grid.width} × {scene.grid.height} pixels, and the '
+                f"images, which have no georeferencing, are {grid.width} × {grid.height}. "
+                f"Use a {role} of their size."
+            )
+        return scene.on_grid(grid, position_of(scene, self.originals))
+
 
 def position_of(scene: Scene, others: Mapping[str, Scene]) -> GeoBox:
     """Where a scene lies. Without georeferencing, it can only lie on another image of its size."""

@@ -68,6 +68,12 @@ class GeoTiff:
     categories: Sequence[Category] = ()
     tags: Mapping[str, str] = field(default_factory=dict)
 
+    @classmethod
+    def from_layer(cls, layer: Layer, directory: Path) -> "GeoTiff":
+        categories = layer.legend.entries if isinstance(layer.legend, Categories) else ()
+        descriptions = layer.bands or [layer.title]
+        return cls(directory / f"{layer.name}.tif", layer.dtype, layer.nodata, descriptions, categories)
+
 
 def write_geotiffs(
     files: Sequence[GeoTiff],
@@ -75,14 +81,20 @@ def write_geotiffs(
     compute: Callable[[Window], Sequence[Array]],
     progress: Progress = silent,
     block: int = BLOCK,
+    collect: Callable[[Sequence[Array]], None] | None = None,
 ) -> None:
-    """Write tiled, compressed GeoTIFFs with overviews in one pass; `compute` gives a block of each."""
+    """Write tiled, compressed GeoTIFFs with overviews in one pass.
+
+    `compute` gives a block of each file. Any arrays that follow those go to `collect`.
+    """
     with contextlib.ExitStack() as stack:
         datasets = [stack.enter_context(_create(file, grid)) for file in files]
         for window, arrays in map_blocks(compute, blocks(grid, block), "Writing rasters", progress):
             place = tuple((part.start, part.stop) for part in window.slices)
-            for dataset, array in zip(datasets, arrays, strict=True):
+            for dataset, array in zip(datasets, arrays[: len(files)], strict=True):
                 dataset.write(array.reshape(dataset.count, *window.shape), window=place)
+            if collect is not None:
+                collect(arrays[len(files) :])
     factors = [2**level for level in range(1, step_to_fit(grid, _TILE).bit_length())] or [2]
     for number, file in enumerate(files, start=1):
         # GDAL crashes the process if it adds overviews to a file that it could not finish.
@@ -100,12 +112,7 @@ def write_geotiffs(
 
 def write_layers(layers: Sequence[Layer], directory: Path, progress: Progress = silent) -> None:
     """Write layers of one grid as ``NAME.tif``."""
-    files = []
-    for layer in layers:
-        categories = layer.legend.entries if isinstance(layer.legend, Categories) else ()
-        files.append(
-            GeoTiff(directory / f"{layer.name}.tif", layer.dtype, layer.nodata, [layer.title], categories)
-        )
+    files = [GeoTiff.from_layer(layer, directory) for layer in layers]
     write_geotiffs(files, layers[0].grid, partial(_read_all, layers), progress)
 
 

@@ -1,6 +1,7 @@
 """What all settings share: they are frozen, validated, and fail with one plain message."""
 
 import difflib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
@@ -17,6 +18,7 @@ from pydantic import (
 )
 
 from fuzzycore.errors import InputError
+from fuzzycore.fuzzy.names import find, tidy
 
 
 def _usable_path(path: Path) -> Path:
@@ -40,8 +42,19 @@ DateName = Annotated[
     StringConstraints(strip_whitespace=True, min_length=1, max_length=MAX_NAME),
     BeforeValidator(_year_as_text),
 ]
+#: What a file calls a class.
+Label = Annotated[str, StringConstraints(min_length=1, max_length=1000), BeforeValidator(_year_as_text)]
+Name = Annotated[DateName, AfterValidator(tidy)]
 FilePath = Annotated[Path, AfterValidator(_usable_path)]
 BandNumber = Annotated[int, Field(ge=1)]
+
+
+def check_distinct(what: str, names: Sequence[str], reserved: Sequence[str] = ()) -> None:
+    for place, name in enumerate(names):
+        if find(name, reserved) is not None:
+            raise InputError(f'"{name}" has a meaning of its own in queries and rules. Choose another name.')
+        if find(name, names[:place]) is not None:
+            raise InputError(f'Two {what} are called "{name}". Give each its own name.')
 
 
 class Settings(BaseModel):

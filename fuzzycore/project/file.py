@@ -9,14 +9,13 @@ from pathlib import Path
 import tomlkit
 
 from fuzzycore.errors import InputError
-from fuzzycore.project.recipe import Project
+from fuzzycore.project.recipe import SECTIONS, Project
 
 FORMAT_VERSION = 1
 MAX_BYTES = 8 * 2**20
 FILE_NAME = "project.toml"
 # Files this near are likely to move together with the project.
 _MAX_LEVELS_UP = 2
-_OPTIONAL = ("view",)
 _QUOTE_PATHS = "Write paths with / or between single quotes."
 
 
@@ -25,8 +24,15 @@ def to_text(project: Project, folder: Path | None = None) -> str:
     if folder is not None:
         project = project.with_paths(lambda path: _relative(path, folder))
     # A section that was never touched would only be in the reader's way.
-    untouched = {key for key in _OPTIONAL if getattr(project, key) == Project.model_fields[key].default}
+    idle = SECTIONS["compare"] if "compare" not in (project.steps or ()) else ()
+    idle = SECTIONS["detect"] if project.steps == ("compare",) else idle
+    untouched = {key for key in (*idle, "view") if getattr(project, key) == Project.model_fields[key].default}
     values = project.model_dump(mode="json", exclude_none=True, exclude=untouched)
+    for section, key in (("classes", "tie_rules"), ("transitions", "rules")):
+        rules = values.get(section, {}).get(key, "")
+        if "\n" in rules.strip() and rules.replace("\n", "").isprintable() and "''" not in f"{rules}'":
+            # TOML drops a line break that follows the opening quotes.
+            values[section][key] = tomlkit.value(f"'''\n{rules}'''")
     return tomlkit.dumps(
         {"format_version": FORMAT_VERSION, **{key: value for key, value in values.items() if value}}
     )

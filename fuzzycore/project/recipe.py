@@ -2,16 +2,27 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from fuzzycore.errors import InputError
-from fuzzycore.project.base import MAX_NAME, BandNumber, DateName, FilePath, Settings
+from fuzzycore.fuzzy.queries.vocabulary import DIRECTION, MAGNITUDE
+from fuzzycore.project.base import MAX_NAME, BandNumber, DateName, FilePath, Settings, check_distinct
+from fuzzycore.project.classes import Ancillary, Classes
+from fuzzycore.project.comparison import Queries, Transitions
 from fuzzycore.project.detection import Change, Membership, ReferenceMap, Scale, Threshold
 from fuzzycore.project.view import View
 
 MAX_DATES = 50
+MAX_ANCILLARY = 30
+Kind = Literal["image", "map", "memberships"]
+Step = Literal["detect", "compare"]
+#: The sections of a project that belong to each step.
+SECTIONS: dict[Step, tuple[str, ...]] = {
+    "detect": ("change", "membership", "scale", "threshold", "reference"),
+    "compare": ("classes", "ancillary", "query", "transitions"),
+}
 
 
 class Date(Settings):
@@ -21,6 +32,11 @@ class Date(Settings):
     path: FilePath
     bands: Annotated[tuple[BandNumber, ...], Field(min_length=1, max_length=512)] | None = None
     nodata: float | None = None
+    #: By default, as its content suggests.
+    kind: Kind | None = None
+    #: A band of the file that marks cloud, by default with Fmask's values 2 and 4.
+    cloud_band: BandNumber | None = None
+    cloud_values: Annotated[tuple[int, ...], Field(min_length=1)] | None = None
 
 
 class Grid(Settings):
@@ -32,6 +48,8 @@ class Project(Settings):
     """Everything that decides a result."""
 
     title: Annotated[str, Field(max_length=200)] = ""
+    #: What `run` works out. By default, all that the project has the inputs for.
+    steps: Annotated[tuple[Step, ...], Field(min_length=1)] | None = None
     dates: Annotated[tuple[Date, ...], Field(max_length=MAX_DATES)]
     grid: Grid = Grid()
     change: Change = Change()
@@ -39,6 +57,10 @@ class Project(Settings):
     scale: Scale = Scale()
     threshold: Threshold = Threshold()
     reference: ReferenceMap | None = None
+    classes: Classes = Classes()
+    ancillary: Annotated[tuple[Ancillary, ...], Field(max_length=MAX_ANCILLARY)] = ()
+    query: Queries = Queries()
+    transitions: Transitions = Transitions()
     view: View = View()
 
     @model_validator(mode="after")
@@ -46,17 +68,17 @@ class Project(Settings):
         names = [date.name for date in self.dates]
         if len(names) < 2:
             raise InputError("A project needs at least two dates. Add an image.")
-        folded = [name.casefold() for name in names]
-        for name in names:
-            if folded.count(name.casefold()) > 1:
-                raise InputError(f'Two dates are called "{name}". Give each its own name.')
-        for chosen in (self.change.before, self.change.after):
+        check_distinct("dates", names)
+        check_distinct("ancillary layers", [each.name for each in self.ancillary], (MAGNITUDE, DIRECTION))
+        pairs = [(section.before, section.after) for section in (self.change, self.transitions)]
+        served = [each.dates or () for each in self.classes.training]
+        served += [each.dates or () for each in self.classes.drawn]
+        for chosen in (name for group in (*pairs, *served) for name in group):
             if chosen is not None and chosen not in names:
                 raise InputError(f'There is no date "{chosen}". Choose one of: {", ".join(names)}.')
-        if self.change.before is not None and self.change.before == self.change.after:
-            raise InputError(
-                f'"{self.change.before}" is both the earlier and the later date. Choose two dates.'
-            )
+        for before, after in pairs:
+            if before is not None and before == after:
+                raise InputError(f'"{before}" is both the earlier and the later date. Choose two dates.')
         return self
 
     @property
@@ -66,6 +88,13 @@ class Project(Settings):
         before = names.index(change.before) if change.before else int(change.after == names[0])
         after = names.index(change.after) if change.after else (before + 1) % len(names)
         return self.dates[before], self.dates[after]
+
+    @property
+    def interval(self) -> tuple[str, str]:
+        """The names of the earlier and the later date of the transitions."""
+        names, chosen = [date.name for date in self.dates], self.transitions
+        before = chosen.before or next(name for name in names if name != chosen.after)
+        return before, chosen.after or next(name for name in reversed(names) if name != before)
 
     def with_paths(self, convert: Callable[[Path], Path]) -> Self:
         """A copy with `convert` applied to every path."""

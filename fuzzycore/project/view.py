@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from fuzzycore.project.base import BandNumber, Settings
+from fuzzycore.project.base import BandNumber, Label, Settings
 
 
 class View(Settings):
@@ -19,3 +19,19 @@ class View(Settings):
     backdrop: Literal["none", "before", "after"] = "after"
     swipe: bool = False
     opacity: Annotated[float, Field(ge=0, le=1)] = 1.0
+    # A name that matches nothing stands for the first that there is.
+    date: Label | None = None
+    cover_class: Label | None = None
+    classes_layer: Literal["image", "classes", "membership", "confusion", "ancillary", "set"] = "classes"
+    outlines: bool = True
+    plateau_band: BandNumber = 1
+    ancillary: Label | None = None
+    ancillary_set: Label | None = None
+    query_page: Literal["query", "transitions", "rules"] = "query"
+    query_layer: Literal["both", "fuzzy", "cut"] = "both"
+    source: Label | None = None
+    target: Label | None = None
+    transitions_layer: Literal[
+        "direction", "strength", "nature", "magnitude", "magnitude_grades", "difference", "ratio", "rank"
+    ] = "direction"
+    rules_layer: Literal["likelihood_grades", "likelihood"] = "likelihood_grades"

@@ -1,0 +1,1 @@
+"""From the memberships of each date to queries, transitions and the likelihood of change."""

@@ -1,0 +1,142 @@
+"""What a project asks of its memberships: its query, rules and transitions, checked against its names."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+from fuzzycore.analysis.cover.classification import Classification
+from fuzzycore.errors import InputError
+from fuzzycore.fuzzy.names import advise, find
+from fuzzycore.fuzzy.queries.tree import Mistake, Query, Rule
+from fuzzycore.fuzzy.queries.vocabulary import CURRENT, DIRECTION, MAGNITUDE, Vocabulary
+
+T = TypeVar("T")
+
+MAGNITUDE_GRADES = ("no change", "low", "medium", "high", "very high")
+DIRECTIONS = ("changed", "unchanged")
+_TEXTS = {"tie_rules": "the tie rules", "query": "the query", "rules": "the likelihood rules"}
+
+
+@dataclass(frozen=True, eq=False)
+class Questions:
+    """A text with a mistake counts as empty, and is listed in `mistakes`, so that the rest still works."""
+
+    cover: Classification
+    vocabulary: Vocabulary
+    query: Query | None
+    rules: tuple[Rule, ...]
+    tie_rules: tuple[Rule, ...]
+    mistakes: dict[str, InputError]
+
+    @classmethod
+    def from_classification(cls, cover: Classification) -> "Questions":
+        project, legend = cover.project, cover.legend
+        saved = {each.name: each.text for each in project.query.saved}
+        vocabulary = Vocabulary(
+            legend.names,
+            cover.dates,
+            {
+                **{name: variable.set_names for name, variable in cover.variables.items()},
+                MAGNITUDE: MAGNITUDE_GRADES,
+                DIRECTION: DIRECTIONS,
+            },
+            saved | ({CURRENT: project.query.text} if project.query.text.strip() else {}),
+            {label: each.name for each in legend.classes for label in each.labels if label.isdecimal()},
+        )
+        mistakes: dict[str, InputError] = {}
+
+        def read(name: str, text: str, reader: Callable[[str], T]) -> T | None:
+            try:
+                return reader(text) if text.strip() else None
+            except Mistake as mistake:
+                mistakes[name] = mistake
+                return None
+
+        ties = read("tie_rules", project.classes.tie_rules, vocabulary.read_tie_rules)
+        query = read("query", project.query.text, lambda text: vocabulary.read_query(text, (CURRENT,)))
+        rules = read("rules", project.transitions.rules, vocabulary.read_likelihood_rules)
+        for name in (name for pair in project.transitions.pairs or () for name in pair):
+            if find(name, legend.names) is None:
+                mistakes["pairs"] = InputError(
+                    f'The allowed changes name a class "{name}", which does not exist. '
+                    f"{advise(name, legend.names)}"
+                )
+        return cls(cover, vocabulary, query, rules or (), ties or (), mistakes)
+
+    def check(self) -> None:
+        """Raise the first mistake, with a mark under its place."""
+        for name, mistake in self.mistakes.items():
+            if not isinstance(mistake, Mistake):
+                raise mistake
+            message = str(mistake)
+            message = f", a{message[1:]}" if mistake.text else f": {message}"
+            raise InputError(f"In {_TEXTS[name]}{message}{_pointer(mistake)}") from mistake
+
+    @cached_property
+    def pairs(self) -> list[tuple[int, int]] | None:
+        """The positions from and to that may be a direction. Staying the same always may."""
+        chosen, names = self.cover.project.transitions.pairs, self.cover.legend.names
+        if chosen is None:
+            return None
+        found = [(find(source, names), find(target, names)) for source, target in chosen]
+        changes = {
+            (names.index(source), names.index(target)) for source, target in found if source and target
+        }
+        return sorted(changes | {(position, position) for position in range(len(names))})
+
+    @property
+    def largest_magnitude(self) -> float:
+        return min(2 / len(self.cover.legend), 1.0) if self.cover.sums_to_one else 1.0
+
+    @property
+    def breaks(self) -> tuple[float, ...]:
+        """Between the grades of magnitude."""
+        even = tuple(self.largest_magnitude * fifths / 5 for fifths in range(1, 5))
+        return self.cover.project.transitions.breaks or even
+
+    @cached_property
+    def _variables_key(self) -> Hashable:
+        return tuple(variable.key for variable in self.cover.variables.values())
+
+    @cached_property
+    def classes_key(self) -> Hashable:
+        """All that the memberships and the hardened classes depend on. The other keys build on it."""
+        cover, project = self.cover, self.cover.project
+        ties = self.tie_rules and (self.tie_rules, project.classes.tie_margin, self._variables_key)
+        memberships = tuple((date, read.key) for date, read in cover.memberships.items())
+        return memberships, tuple(cover.legend.names), ties, project.grid
+
+    @property
+    def transitions_key(self) -> Hashable:
+        return self.classes_key, self.cover.project.interval, tuple(self.pairs or ()), self.breaks
+
+    @property
+    def query_key(self) -> Hashable:
+        settings = self.cover.project.query
+        opening = settings.radius, settings.opening_shape
+        return self.transitions_key, self._variables_key, self.query, settings.saved, settings.logic, opening
+
+    @property
+    def rules_key(self) -> Hashable:
+        return self.query_key, self.rules, self.cover.project.transitions.defuzzification
+
+
+def _pointer(mistake: Mistake) -> str:
+    if not mistake.text:
+        return ""
+    before, marked, after = excerpt(mistake)
+    return f"\n  {before}{marked}{after}\n  {' ' * len(before)}{'^' * max(len(marked), 1)}"
+
+
+def excerpt(mistake: Mistake, reach: int = 45) -> tuple[str, str, str]:
+    """The faulty text, between what stands before and after it on its line."""
+    text = mistake.text.replace("\t", " ").replace("\r", " ")
+    before = text[: mistake.start].rpartition("\n")[2]
+    marked, broken, _ = text[mistake.start : mistake.end].partition("\n")
+    after = "" if broken else text[mistake.end :].partition("\n")[0]
+    return (
+        before if len(before) <= reach else f"…{before[-reach:]}",
+        marked[:reach],
+        after if len(after) <= reach else f"{after[:reach]}…",
+    )
