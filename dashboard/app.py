@@ -1,5 +1,6 @@
 """One visitor's page: it passes actions to the tabs, and shows what they draw."""
 
+from collections.abc import Hashable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,21 +9,23 @@ from urllib.parse import quote
 import panel as pn
 
 from dashboard.downloads import offered, write_download
-from dashboard.jobs import Dispatch, Latest, explain
+from dashboard.jobs import Dispatch, Latest, after_a_pause, explain
 from dashboard.maps.view import MapView
 from dashboard.markup import TEMPLATES, Action, Markup, render
 from dashboard.state import Session
-from dashboard.tab import Screen, Tab
+from dashboard.tab import FollowUp, Screen, Tab
+from dashboard.tabs.classes.tab import ClassesTab
 from dashboard.tabs.data import DataTab
 from dashboard.tabs.linguistic import LinguisticTab
 from dashboard.tabs.membership import MembershipTab
+from dashboard.tabs.query.tab import QueryTab
 from dashboard.transfers import MAX_FILE_BYTES
 from fuzzycore.errors import InputError
 from fuzzycore.progress import Progress
 from fuzzycore.project.file import MAX_BYTES, from_bytes
 from fuzzycore.project.recipe import Project
 
-TABS: tuple[type[Tab], ...] = (DataTab, MembershipTab, LinguisticTab)
+TABS: tuple[type[Tab], ...] = (DataTab, MembershipTab, LinguisticTab, ClassesTab, QueryTab)
 
 
 class Page:
@@ -36,10 +39,12 @@ class Page:
         self._progress: dict[str, tuple[str, float]] = {}
         self._drawing = Latest(dispatch, partial(self._report, "drawing"))
         self._exporting = Latest(dispatch, partial(self._report, "exporting"))
+        self._counting = Latest(dispatch, partial(self._report, "counting"))
+        self._followed_up: Hashable = None
         self._parts = {
             name: Markup(self.act) for name in ("header", "status", "controls", "details", "notes")
         }
-        self._map = MapView(dispatch, self._pick, self._complain)
+        self._map = MapView(dispatch, self._pick, self._outline, self._complain)
         self._show()
         self._draw()
 
@@ -54,6 +59,7 @@ class Page:
     def close(self) -> None:
         self._drawing.cancel()
         self._exporting.cancel()
+        self._counting.cancel()
         self._map.close()
         self.session.library.close()
 
@@ -67,6 +73,8 @@ class Page:
         try:
             if handler is not None:
                 handler(action.argument, action.value)
+            if action.name not in ("undo", "cancel", "open_project"):
+                session.include_steps(before)
         except InputError as error:
             session.project, session.error = before, str(error)
         if (session.project.dates, session.project.change) != (before.dates, before.change):
@@ -88,8 +96,8 @@ class Page:
 
     def on_cancel(self, job: str, _: Any) -> None:
         self._progress.pop(job, None)
-        if job == "exporting":
-            self._exporting.cancel()
+        if job in ("exporting", "counting"):
+            (self._exporting if job == "exporting" else self._counting).cancel()
             return
         self._drawing.cancel()
         if self.session.project == self.session.history.current:
@@ -107,7 +115,7 @@ class Page:
         self.session.notice = f"Opened {file.name}" + (f", with {', '.join(moved)}." if moved else ".")
 
     def on_download(self, name: str, _: Any) -> None:
-        write = partial(write_download, self.session, self.session.project, name)
+        write = partial(write_download, self.session, self.session.project, name, step=self._shown_tab.step)
         self._exporting.submit(write, self._deliver, self._export_failed)
 
     def _deliver(self, file: Path) -> None:
@@ -130,6 +138,9 @@ class Page:
         self.session.picked = row, col
         self._draw()
 
+    def _outline(self, corners: Any) -> None:
+        self.act(Action("draw_area", "", corners, self._action.number))
+
     def _draw(self) -> None:
         tab, project, picked, action = self._tab, self.session.project, self.session.picked, self._action
 
@@ -143,11 +154,30 @@ class Page:
     def _drawn(self, tab: Tab, project: Project, action: Action, screen: Screen) -> None:
         # An Undo may have come in meanwhile, which this older project must not reverse.
         if project == self.session.project or self._action.name != "undo":
-            dragged = isinstance(action.value, int | float) and not isinstance(action.value, bool)
-            self.session.history.record(project, f"{action.name}:{action.argument}" if dragged else None)
+            gradual = action.name == "type" or type(action.value) in (int, float)
+            self.session.history.record(project, f"{action.name}:{action.argument}" if gradual else None)
         self._shown_tab, self._screen, self._answered = tab, screen, action.number
         self._progress.pop("drawing", None)
+        self._follow_up(screen.follow_up)
         self._show()
+
+    def _follow_up(self, follow_up: FollowUp | None) -> None:
+        key = follow_up and follow_up.key
+        if key == self._followed_up:
+            return
+        self._followed_up = key
+        self._counting.cancel()
+        self._progress.pop("counting", None)
+        if follow_up is not None:
+            self._counting.submit(after_a_pause(follow_up.work), self._counted, self._count_failed)
+
+    def _counted(self, _: None) -> None:
+        self._progress.pop("counting", None)
+        self._draw()
+
+    def _count_failed(self, error: Exception) -> None:
+        self._progress.pop("counting", None)
+        self._complain(error)
 
     def _failed(self, tab: Tab, project: Project, action: Action, error: Exception) -> None:
         session = self.session
@@ -189,7 +219,7 @@ class Page:
                 current=self._tab.title,
                 title=session.history.current.title,
                 can_undo=session.history.can_undo,
-                exports=offered(session.history.current),
+                exports=offered(session.history.current, self._screen.exports),
             )
         )
         self._parts["status"].present(

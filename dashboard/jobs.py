@@ -16,6 +16,7 @@ from fuzzycore.errors import Cancelled, InputError
 from fuzzycore.progress import Progress, silent
 
 _SECONDS_BETWEEN_REPORTS = 0.4
+_PAUSE_SECONDS = 0.6
 #: Runs a function on the event loop. Any thread may call it.
 Dispatch = Callable[[Callable[[], None]], None]
 
@@ -100,6 +101,16 @@ class Latest:
         self._start()
         if not job.cancelled.is_set():
             outcome()
+
+
+def after_a_pause(work: Callable[[Progress], None]) -> Callable[[Progress], None]:
+    """Leave the processor to the map at first. During a drag, the next step cancels the work unstarted."""
+
+    def delayed(progress: Progress) -> None:
+        time.sleep(_PAUSE_SECONDS)
+        work(progress)
+
+    return delayed
 
 
 def explain(error: Exception) -> str:

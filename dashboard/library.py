@@ -5,10 +5,11 @@ import secrets
 import shutil
 import tempfile
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
+from fuzzycore.analysis.cover.training import is_vector
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.access import AllowedFolders
 from fuzzycore.project.recipe import Project
@@ -17,6 +18,10 @@ IMAGE_SUFFIXES = frozenset({
     ".tif", ".tiff", ".gtif", ".gtiff", ".img", ".jp2", ".nc", ".png", ".jpg", ".jpeg", ".bmp", ".gif",
     ".webp", ".pgm", ".ppm", ".vrt", ".asc", ".rst", ".sdat", ".bsq", ".bil", ".bip", ".dat", ".grb",
     ".grib2",
+})  # fmt: skip
+_SIDECARS = frozenset({
+    ".hdr", ".xml", ".aux", ".ovr", ".msk", ".prj", ".tfw", ".pgw", ".jgw", ".bpw", ".j2w", ".wld", ".rrd",
+    ".shx", ".dbf", ".cpg", ".sbn", ".sbx", ".qix", ".qpj", ".qmd",
 })  # fmt: skip
 MAX_LISTED = 2000
 _MAX_VISITED = 50_000
@@ -74,8 +79,34 @@ class Library:
         return (file for root in self._roots.values() for file in islice(_walk(root), _MAX_VISITED))
 
     def images(self) -> list[str]:
-        found = (file for file in self._files() if is_image(file) and self.allowed.contains(file))
+        return self._listed(is_image)
+
+    def vectors(self) -> list[str]:
+        return self._listed(is_vector)
+
+    def _listed(self, wanted: Callable[[Path], bool]) -> list[str]:
+        found = (file for file in self._files() if wanted(file) and self.allowed.contains(file))
         return [self.label(file) for file in islice(found, MAX_LISTED)]
+
+    def chosen(self, value: object) -> Path | None:
+        """The file that was picked from a list, or the main one among files that were uploaded together."""
+        if not value:
+            return None
+        files = [self.path(str(label)) for label in (value if isinstance(value, list) else [value])]
+        main = [file for file in files if is_image(file) or is_vector(file)] or [
+            file for file in files if file.suffix.lower() not in _SIDECARS
+        ]
+        if len(main) > 1:
+            raise InputError(
+                f"{len(main)} files were uploaded, and are now in the list. Choose one of them there."
+            )
+        # A header that was forgotten at first completes the file that it belongs to.
+        owners = (
+            file
+            for file in files[0].parent.iterdir()
+            if files[0].stem in (file.name, file.stem) and (is_image(file) or is_vector(file))
+        )
+        return main[0] if main else next(owners, files[0])
 
     def portable(self, project: Project) -> Project:
         """The project for saving. Uploads go by name, so that it can lie beside them on another disk."""

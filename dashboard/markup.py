@@ -5,6 +5,7 @@ a ``data-action`` that names what it edits, and the browser sends that name back
 """
 
 import json
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -38,10 +39,13 @@ TEMPLATES.filters |= {
     "json": json.dumps,
     "number": wording.format_number,
     "hectares": wording.format_hectares,
+    "brief": wording.format_brief,
     "figure": wording.format_figure,
     "count": "{:,}".format,
     "zip": lambda one, other: list(zip(one, other, strict=True)),
     "band_options": _band_options,
+    "twice": lambda names: [(name, name) for name in names],
+    "degree": lambda value: "no data" if math.isnan(value) else f"{value:.2f}",
 }
 
 
@@ -67,8 +71,8 @@ class Markup(JSComponent):
     _esm = (STATIC / "markup.js").read_text(encoding="utf-8")
 
     def __init__(self, on_action: Callable[[Action], None], **params: Any) -> None:
-        style = (STATIC / "controls.css").read_text(encoding="utf-8")
-        super().__init__(margin=0, sizing_mode="stretch_width", stylesheets=[style], **params)
+        styles = [(STATIC / name).read_text(encoding="utf-8") for name in ("controls.css", "cover.css")]
+        super().__init__(margin=0, sizing_mode="stretch_width", stylesheets=styles, **params)
         self._on_action = on_action
 
     def present(self, html: str, answered: int = 0) -> None:

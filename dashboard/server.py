@@ -23,10 +23,13 @@ from dashboard.markup import STATIC
 from dashboard.state import Session
 from dashboard.terminal import progress_bar
 from dashboard.transfers import Libraries, routes
+from fuzzycore.analysis.cover.supervised import compile_classifiers
+from fuzzycore.analysis.cover.training import is_vector
 from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.demo.files import write_demo
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.cache import cache_folder
+from fuzzycore.geodata.vectors import files_of
 from fuzzycore.geodata.windows import BLOCK
 from fuzzycore.project.file import FILE_NAME, read_project
 from fuzzycore.project.recipe import Project
@@ -136,17 +139,27 @@ def _demo() -> Path:
 
 def _files_outside(folders: Sequence[Path], project: Project, workspace: Workspace) -> list[Path]:
     """Whoever starts the server on a project opens its files to visitors, but not their neighbours."""
-    files = [Path(state[0]).resolve() for path in project.paths for state in workspace.open(path).files]
+    files = [file.resolve() for path in project.paths for file in _parts(path, workspace)]
     return [file for file in files if not any(file.is_relative_to(folder.resolve()) for folder in folders)]
+
+
+def _parts(path: Path, workspace: Workspace) -> list[Path]:
+    return files_of(path) if is_vector(path) else [Path(state[0]) for state in workspace.open(path).files]
 
 
 def _prepare(project: Project, workspace: Workspace, readable: Sequence[Path]) -> None:
     library = Library(readable)
     for path in project.paths:
-        library.allowed.check(path)
+        if not is_vector(path):
+            library.allowed.check(path)
     library.close()
     grid = workspace.stack(project).grid
     if grid.height * grid.width <= _PREPARED_UP_TO:
+        steps = workspace.steps(project)
         with progress_bar() as progress:
-            workspace.detect(project, progress)
+            if "detect" in steps:
+                workspace.detect(project, progress)
+            if "compare" in steps and not (cover := workspace.classify(project, progress)).problem:
+                workspace.compare_classified(cover).figures(progress=progress)
     warm_up()
+    compile_classifiers()

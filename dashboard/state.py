@@ -5,7 +5,7 @@ from typing import Any
 from dashboard.history import History
 from dashboard.library import Library
 from fuzzycore.analysis.workspace import Workspace
-from fuzzycore.project.recipe import Project
+from fuzzycore.project.recipe import SECTIONS, Project
 
 
 class Session:
@@ -26,6 +26,19 @@ class Session:
 
     def edit(self, **changes: Any) -> None:
         self.project = self.project.edited(**changes)
+
+    def include_steps(self, before: Project) -> None:
+        """A project that names its steps gains those whose settings were edited."""
+        project = self.project
+        if project.steps is not None and project.dates == before.dates and project.steps == before.steps:
+            self.edit(
+                steps=[
+                    step
+                    for step, sections in SECTIONS.items()
+                    if step in project.steps
+                    or any(getattr(project, section) != getattr(before, section) for section in sections)
+                ]
+            )
 
     def edit_change_image(self, **changes: Any) -> None:
         """Edit what the change values depend on. Limits that were set by hand mean nothing for new ones."""

@@ -1,13 +1,23 @@
 """What every tab is: a function from the project to a screen, and handlers that edit the project."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from dashboard.maps.pictures import MapContent
 from dashboard.state import Session
 from fuzzycore.errors import InputError
 from fuzzycore.progress import Progress
-from fuzzycore.project.recipe import Project
+from fuzzycore.project.recipe import Project, Step
+
+_SECTIONS = ("grid", "change", "scale", "threshold", "view", "reference", "classes", "query", "transitions")
+
+
+class FollowUp(NamedTuple):
+    """Long work that replaces a screen's estimates. It goes on while redraws ask for the same `key`."""
+
+    key: Hashable
+    work: Callable[[Progress], None]
 
 
 @dataclass(frozen=True)
@@ -19,12 +29,16 @@ class Screen:
     details: str = ""
     map: MapContent | None = None
     explanation: str = ""
+    #: File names and what they hold, if they are not those of the change image.
+    exports: dict[str, str] | None = None
+    follow_up: FollowUp | None = None
 
 
 class Tab:
     """The action ``name:argument`` calls the method ``on_name(argument, value)``, on the event loop."""
 
     title: ClassVar[str]
+    step: ClassVar[Step | None] = None
 
     def __init__(self, session: Session) -> None:
         self.session = session
@@ -40,9 +54,7 @@ class Tab:
     def on_set(self, setting: str, value: Any) -> None:
         """Edit ``section.key`` of the project."""
         section, _, key = setting.partition(".")
-        if section not in ("grid", "change", "scale", "threshold", "view", "reference") or key.endswith(
-            "path"
-        ):
+        if section not in _SECTIONS or key.endswith("path") or key == "training":
             raise InputError(f'There is no setting "{setting}". Reload the page.')
         edit = self.session.edit_change_image if section == "change" else self.session.edit
         edit(**{section: {key: value}})

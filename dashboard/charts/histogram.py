@@ -3,11 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from dashboard.charts.axes import Axis, polyline
+from dashboard.charts.axes import Axis, Handle, polyline
 from fuzzycore.analysis.detection import Detection
 from fuzzycore.project.detection import MethodName
 from fuzzycore.spectral.histogram import Histogram
@@ -16,15 +15,6 @@ from fuzzycore.spectral.thresholds import Limits
 _LEFT, _RIGHT, _TOP, _BOTTOM = 40, 372, 34, 250
 _MARGIN = 0.06
 _BINS = 200
-
-
-class Handle(NamedTuple):
-    """A point of the curve that can be dragged between its neighbours."""
-
-    name: str
-    value: float
-    lowest: float
-    highest: float
 
 
 @dataclass(frozen=True)
@@ -36,8 +26,6 @@ class HistogramChart:
     #: Heights on `y`, and the pixel counts that they stand for.
     count_ticks: list[tuple[float, str]]
     handles: list[Handle]
-    #: Decimal places that a dragged value is rounded to.
-    places: int
     lines: list[tuple[MethodName, float]]
     #: The stretches of the x axis that are marked as changed.
     changed: list[tuple[float, float]]
@@ -66,8 +54,7 @@ class HistogramChart:
         values = np.union1d(
             np.linspace(x.low, x.high, 240), [*points.values(), *np.linspace(curve.b, curve.c, 60)]
         )
-        places = 3 - math.floor(math.log10(x.high - x.low))
-        gap, fences = 10.0**-places, [x.low, *points.values(), x.high]
+        gap, fences = 10.0**-x.places, [x.low, *points.values(), x.high]
         limits = detection.limits(detection.project.threshold.method)
         lower, upper = (
             None if each is None else min(max(each, x.low), x.high) for each in (limits.lower, limits.upper)
@@ -82,7 +69,6 @@ class HistogramChart:
                 Handle(name, value, fences[place] + gap, fences[place + 2] - gap)
                 for place, (name, value) in enumerate(points.items())
             ],
-            places,
             [
                 (method, limit)
                 for method, pair in crisp.items()

@@ -1,6 +1,10 @@
 """The card that explains a clicked pixel."""
 
+from typing import Any
+
 from dashboard.markup import render
+from fuzzycore.analysis.compare.comparison import Comparison
+from fuzzycore.analysis.compare.explanation import PixelStory
 from fuzzycore.analysis.detection import Detection
 from fuzzycore.analysis.explanation import explain_pixel
 from fuzzycore.geodata.stack import Stack
@@ -28,6 +32,24 @@ def explain_bands(stack: Stack, picked: tuple[int, int] | None) -> str:
     }
     return render(
         "pixel_bands.html", place=_place(stack, *picked), values=values, count=max(map(len, values.values()))
+    )
+
+
+def explain_cover(
+    comparison: Comparison, picked: tuple[int, int] | None, template: str, **context: Any
+) -> str:
+    """The memberships, the parts of the query, the transition or the rules, as the template has it."""
+    stack = comparison.cover.stack
+    if picked is None or not _inside(stack, *picked):
+        return ""
+    story = PixelStory(comparison.reading.pixels(Window(*picked, 1, 1)))
+    return render(
+        template,
+        place=_place(stack, *picked),
+        story=story,
+        cover=comparison.cover,
+        questions=comparison.questions,
+        **context,
     )
 
 

@@ -1,7 +1,7 @@
 """What a map shows: layers and images, each with the colours that its values take."""
 
 from collections.abc import Callable, Collection, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
@@ -45,7 +45,7 @@ class Picture:
 
 
 def _read_layer(layer: Layer, window: Window) -> Array:
-    values = layer.read(window)
+    values = layer.read(replace(window, rough=True))
     return np.where(values == layer.nodata, np.float32(np.nan), values)[None]
 
 
@@ -63,3 +63,9 @@ class MapContent:
     bottom: Picture | None = None
     mode: Literal["overlay", "swipe"] = "overlay"
     opacity: float = 1.0
+    #: Training areas: SVG paths in columns and rows, by colour.
+    outlines: tuple[tuple[str, str], ...] = ()
+    #: The colour of the area that clicks now draw, if they do.
+    pen: str | None = None
+    #: Whether it is only approximate when zoomed out.
+    preview: bool = False

@@ -89,11 +89,16 @@ class MapView(JSComponent):
         default={}, doc="The grid's size and place, for the aspect, scale bar and coordinates."
     )
     display = param.Dict(default={})
+    outlines = param.List(default=[])
 
     _esm = (STATIC / "map.js").read_text(encoding="utf-8")
 
     def __init__(
-        self, dispatch: Dispatch, on_pick: Callable[[int, int], None], on_error: Callable[[Exception], None]
+        self,
+        dispatch: Dispatch,
+        on_pick: Callable[[int, int], None],
+        on_outline: Callable[[Any], None],
+        on_error: Callable[[Exception], None],
     ) -> None:
         plots = _Plot(), _Plot()
         style = (STATIC / "map.css").read_text(encoding="utf-8")
@@ -102,7 +107,7 @@ class MapView(JSComponent):
         )
         self._plots = plots
         self._drawing = Latest(dispatch)
-        self._on_pick, self._on_failure = on_pick, on_error
+        self._on_pick, self._on_outline, self._on_failure = on_pick, on_outline, on_error
         self._content: MapContent | None = None
         self._viewport: Viewport | None = None
         self._picked: tuple[int, int] | None = None
@@ -124,6 +129,8 @@ class MapView(JSComponent):
     def _handle_msg(self, data: Any) -> None:
         if "pick" in data:
             self._on_pick(*map(int, data["pick"]))
+        elif "outline" in data:
+            self._on_outline(data["outline"])
         elif data["ground"] == self.ground.get("identity"):
             left, top, right, bottom = extent = [float(edge) for edge in data["extent"]]
             width, height = (min(max(int(side), 1), MAX_SCREEN) for side in data["size"])
@@ -142,7 +149,10 @@ class MapView(JSComponent):
                 return
             for plot, frame in zip(self._plots, frames, strict=True):
                 plot.show(*frame)
+            self.outlines = [list(outline) for outline in content.outlines]
             self.display = {
+                "pen": content.pen,
+                "preview": content.preview,
                 "swipe": content.mode == "swipe" and content.bottom is not None,
                 "opacity": content.opacity,
                 "labels": [content.bottom.label if content.bottom else "", content.top.label],

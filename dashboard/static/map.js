@@ -1,11 +1,14 @@
 // The browser's half of MapView: pan, zoom and swipe, the scale bar and the coordinates.
 
+import {createSketch} from "parts/sketch.js"
+
 const LARGEST_PIXEL = 64
 const MILLISECONDS_BETWEEN_REPORTS = 150
 const CLICK_SLACK = 4
 
 const FRAME = `
-  <div class="plot bottom"></div><div class="plot top"></div><div class="picked" hidden></div>
+  <div class="plot bottom"></div><div class="plot top"></div><svg class="sketch"></svg>
+  <div class="picked" hidden></div><p class="help" hidden></p>
   <div class="swipe" hidden><span class="left"></span><span class="right"></span>
     <div class="divider" role="slider" tabindex="0" aria-label="Swipe" aria-valuemin="0" aria-valuemax="100"
       title="Drag, or use the arrow keys, to compare the two sides"></div></div>
@@ -29,6 +32,7 @@ export function render({model}) {
   let divider = 50
   let timer = null
 
+  const sketch = createSketch(part("sketch"), part("help"), (outline) => model.send_msg({outline}))
   const aspect = () => (model.ground.metres ? model.ground.metres[1] / model.ground.metres[0] : 1)
   const wholeZoom = () =>
     Math.min(frame.clientWidth / model.ground.columns, frame.clientHeight / model.ground.rows / aspect())
@@ -67,7 +71,7 @@ export function render({model}) {
   }
 
   function decorate() {
-    const {swipe, opacity, labels, picked, step} = model.display
+    const {swipe, opacity, labels, picked, step, pen, preview} = model.display
     frame.classList.toggle("empty", !labels)
     if (!labels) return
     frame.dataset.step = step
@@ -81,10 +85,12 @@ export function render({model}) {
     part("divider").ariaValueNow = Math.round(divider)
     part("left").textContent = labels[0]
     part("right").textContent = labels[1]
-    part("preview").textContent = step > 1 ? `Overview at 1:${step}; zoom in for every pixel` : ""
+    part("preview").textContent = step > 1 ? `${preview ? "Preview" : "Overview"} at 1:${step}; zoom in for every pixel` : ""
+    const [left, top] = extent()
+    sketch.place(left, top, view.zoom, view.zoom * aspect())
+    sketch.usePen(pen)
     part("picked").hidden = !picked
     if (picked) {
-      const [left, top] = extent()
       part("picked").style.left = `${(picked[1] + 0.5 - left) * view.zoom}px`
       part("picked").style.top = `${(picked[0] + 0.5 - top) * view.zoom * aspect()}px`
     }
@@ -109,7 +115,10 @@ export function render({model}) {
     decorate()
   }
 
-  const pick = (x, y) => model.send_msg({pick: toGrid(x, y).map(Math.floor).reverse()})
+  function pick(x, y) {
+    if (model.display.pen) sketch.addCorner(toGrid(x, y))
+    else model.send_msg({pick: toGrid(x, y).map(Math.floor).reverse()})
+  }
 
   const pointers = new Map()
   let travelled = 0
@@ -124,6 +133,7 @@ export function render({model}) {
   frame.addEventListener("pointermove", (event) => {
     const [x, y] = pointOf(event)
     if (model.ground.columns) part("coordinates").textContent = describePlace(model.ground, ...toGrid(x, y))
+    sketch.follow(toGrid(x, y))
     const last = pointers.get(event.pointerId)
     if (!last) return
     pointers.set(event.pointerId, [x, y])
@@ -151,10 +161,11 @@ export function render({model}) {
     const way = {ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1]}[event.key]
     const factor = {"+": 2, "=": 2, "-": 0.5, "0": 0}[event.key]
     if (event.ctrlKey || event.metaKey || event.altKey) return
-    if (way && event.target === part("divider")) moveDivider(divider - 5 * way[0])
+    if (sketch.takesKey(event.key)) event.stopPropagation()
+    else if (way && event.target === part("divider")) moveDivider(divider - 5 * way[0])
     else if (way) panBy(80 * way[0], 80 * way[1])
     else if (factor !== undefined) zoomBy(factor)
-    else if (event.key === "Enter" && event.target === frame) pick(frame.clientWidth / 2, frame.clientHeight / 2)
+    else if (["Enter", " "].includes(event.key) && event.target === frame) pick(frame.clientWidth / 2, frame.clientHeight / 2)
     else return
     event.preventDefault()
   })
@@ -165,6 +176,8 @@ export function render({model}) {
     update()
   })
   model.on("display", decorate)
+  model.on("outlines", () => sketch.show(model.outlines))
+  sketch.show(model.outlines)
   decorate()
   return frame
 }

@@ -4,6 +4,7 @@ import {patch} from "parts/patch.js"
 import {upload} from "parts/upload.js"
 
 const MILLISECONDS_BETWEEN_DRAG_STEPS = 60
+const MILLISECONDS_OF_A_PAUSE_IN_TYPING = 700
 let actions = 0
 
 export function render({model}) {
@@ -13,6 +14,7 @@ export function render({model}) {
   let typing = null
   let waiting = null
   let timer = null
+  let pause = null
 
   function send(element, value, action = element.dataset.action) {
     flush()
@@ -54,9 +56,13 @@ export function render({model}) {
   root.addEventListener("input", ({target}) => {
     if (target.type === "range") sendSoon(target, valueOf(target))
     else if (target.matches("[type=text], [type=number], textarea")) typing = target
+    if (target.nodeName !== "TEXTAREA") return
+    clearTimeout(pause)
+    pause = setTimeout(() => send(target, target.value), MILLISECONDS_OF_A_PAUSE_IN_TYPING)
   })
   root.addEventListener("change", ({target}) => {
     typing = null
+    clearTimeout(pause)
     if (target.type === "file") sendFiles(target)
     else if (target.dataset.action && target.type !== "range") send(target, valueOf(target))
   })
@@ -69,6 +75,11 @@ export function render({model}) {
   })
   root.addEventListener("keydown", (event) => {
     if (event.key === "Escape") event.target.closest("details.menu")?.removeAttribute("open")
+    if (event.key === "Enter" && !event.shiftKey && event.target.matches("textarea[data-one-line]")) {
+      event.preventDefault()
+      clearTimeout(pause)
+      send(event.target, event.target.value)
+    }
     const way = {ArrowLeft: "previousElementSibling", ArrowRight: "nextElementSibling"}[event.key]
     if (way && event.target.role === "tab") event.target[way]?.focus()
   })

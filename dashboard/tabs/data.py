@@ -2,42 +2,27 @@
 
 import math
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from dashboard.library import is_image
 from dashboard.maps.composites import combinations, composite, shown_bands
 from dashboard.maps.inspector import explain_bands
-from dashboard.maps.pictures import MapContent
+from dashboard.maps.pictures import MapContent, Picture
 from dashboard.markup import render
 from dashboard.state import Session
 from dashboard.tab import Screen, Tab
+from fuzzycore.analysis.cover.classification import class_maps
+from fuzzycore.analysis.cover.kinds import kinds_of
 from fuzzycore.analysis.wording import format_number
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.grid import crs_name
 from fuzzycore.geodata.scene import Scene
 from fuzzycore.geodata.stack import Stack
 from fuzzycore.progress import Progress
-from fuzzycore.project.recipe import MAX_NAME, Date, Project, name_dates, parse_bands
+from fuzzycore.project.recipe import MAX_NAME, Date, Kind, Project, name_dates, parse_bands
+from fuzzycore.project.renaming import remove_date, rename_date
 from fuzzycore.spectral.pair import Pair
-
-_SIDECARS = {
-    ".hdr",
-    ".xml",
-    ".aux",
-    ".ovr",
-    ".msk",
-    ".prj",
-    ".tfw",
-    ".pgw",
-    ".jgw",
-    ".bpw",
-    ".j2w",
-    ".wld",
-    ".rrd",
-}
 
 
 @dataclass(frozen=True)
@@ -49,6 +34,7 @@ class _Card:
     valid_share: float
     #: Whether the share was counted on a thinned image.
     estimated: bool
+    kind: Kind
 
 
 class DataTab(Tab):
@@ -62,10 +48,10 @@ class DataTab(Tab):
     def draw(self, project: Project, picked: tuple[int, int] | None, progress: Progress) -> Screen:
         workspace = self.session.workspace
         stack = workspace.stack(project)
-        cards = []
+        cards, kinds = [], kinds_of(project, workspace)
         for number, date in enumerate(project.dates):
             progress("Reading the images", number / len(project.dates))
-            cards.append(self._card(date, stack))
+            cards.append(self._card(date, stack, kinds[date.name]))
         before, after = dates = project.compared[0].name, project.compared[1].name
         earlier = stack.scenes[before]
         notes, warning = list(stack.notes), ""
@@ -80,7 +66,12 @@ class DataTab(Tab):
             "combinations": combinations(earlier),
             "rgb": shown_bands(earlier, project.view),
         }
-        pictures = (composite(stack, dates, date, project.view) for date in (after, before))
+        pictures = (
+            self._class_map(project, date, progress)
+            if kinds[date] == "map"
+            else composite(stack, dates, date, project.view)
+            for date in (after, before)
+        )
         return Screen(
             _sentence(stack, before, after),
             self._controls(project, display),
@@ -88,6 +79,16 @@ class DataTab(Tab):
             MapContent(stack, next(pictures), next(pictures), "swipe"),
             explain_bands(stack, picked),
         )
+
+    def _class_map(self, project: Project, date: str, progress: Progress) -> Picture:
+        """In the colours of its classes, whether or not the other dates can be classified yet."""
+        workspace = self.session.workspace
+        maps = [name for name, kind in kinds_of(project, workspace).items() if kind == "map"]
+        stack = workspace.stack(project, maps=maps)
+        layer = class_maps({name: stack.scenes[name] for name in maps}, project.classes, workspace, progress)[
+            date
+        ]
+        return Picture.from_layer(layer)
 
     def draw_without_result(self, project: Project) -> str:
         return self._controls(project, None)
@@ -103,41 +104,17 @@ class DataTab(Tab):
             label=library.label,
         )
 
-    def _card(self, date: Date, stack: Stack) -> _Card:
+    def _card(self, date: Date, stack: Stack, kind: Kind) -> _Card:
         aligned, scene = stack.scenes[date.name], stack.originals[date.name]
         valid = float(np.mean(~np.isnan(aligned.overview).any(axis=0)))
         file = self.session.library.label(date.path)
-        return _Card(date, scene, file, crs_name(scene.grid), valid, aligned.overview_window.step > 1)
-
-    def _chosen(self, value: Any) -> Path | None:
-        """The file that was picked from the list, or the image among files that were uploaded together."""
-        if not value:
-            return None
-        files = [
-            self.session.library.path(str(label)) for label in (value if isinstance(value, list) else [value])
-        ]
-        images = [file for file in files if is_image(file)] or [
-            file for file in files if file.suffix.lower() not in _SIDECARS
-        ]
-        if len(images) > 1:
-            raise InputError(
-                f"{len(images)} images were uploaded, and are now in the list. Choose one of them there."
-            )
-        if images:
-            return images[0]
-        # A header that was forgotten at first completes the image that it belongs to.
-        owners = [
-            file
-            for file in files[0].parent.iterdir()
-            if files[0].stem in (file.name, file.stem) and is_image(file)
-        ]
-        return owners[0] if owners else files[0]
+        return _Card(date, scene, file, crs_name(scene.grid), valid, aligned.overview_window.step > 1, kind)
 
     def on_draft(self, key: str, value: Any) -> None:
         if key == "radar":
             self._draft[key] = bool(value)
         elif key in self._draft:
-            path = self._chosen(value)
+            path = self.session.library.chosen(value)
             self._draft[key] = path and self.session.library.label(path)
 
     def on_open_pair(self, *_: Any) -> None:
@@ -173,7 +150,7 @@ class DataTab(Tab):
         self.session.edit(view={"rgb": rgb})
 
     def on_add_date(self, _: str, value: Any) -> None:
-        if (path := self._chosen(value)) is not None:
+        if (path := self.session.library.chosen(value)) is not None:
             dates = self.session.project.dates
             name = path.stem[:MAX_NAME]
             taken = name.casefold() in {date.name.casefold() for date in dates}
@@ -183,34 +160,31 @@ class DataTab(Tab):
 
     def on_remove_date(self, name: str, _: Any) -> None:
         project = self.session.project
-        dates = [date for date in project.dates if date.name != name]
+        shorter = dict(remove_date(project, name))
         if name in (date.name for date in project.compared):
-            self.session.edit_change_image(dates=dates, change={"before": None, "after": None})
+            self.session.edit_change_image(**shorter | {"change": {"before": None, "after": None}})
             self._drop_reference()
         else:
-            self.session.edit(dates=dates)
+            self.session.edit(**shorter)
 
     def on_date(self, argument: str, value: Any) -> None:
-        """Edit the ``name``, ``bands`` or ``nodata`` of the date at a position, given as ``key.position``."""
+        """Edit one setting of the date at a position, given as ``key.position``."""
         key, _, position = argument.partition(".")
         project = self.session.project
-        if key not in ("name", "bands", "nodata") or position not in map(str, range(len(project.dates))):
+        if key == "path" or position not in map(str, range(len(project.dates))):
             return
         old = project.dates[int(position)]
-        new = old.edited(**{key: parse_bands(str(value)) if key == "bands" else value})
+        new = old.edited(**{key: parse_bands(str(value)) if key in ("bands", "cloud_values") else value})
         dates = [new if date is old else date for date in project.dates]
         if key == "name":
-            renamed = {
-                side: new.name for side in ("before", "after") if getattr(project.change, side) == old.name
-            }
-            self.session.edit(dates=dates, change=renamed)
-        elif old in project.compared:
+            self.session.project = rename_date(project, old.name, new.name)
+        elif old in project.compared and key in ("bands", "nodata", "cloud_band"):
             self.session.edit_change_image(dates=dates)
         else:
             self.session.edit(dates=dates)
 
     def on_reference(self, key: str, value: Any) -> None:
-        path = self._chosen(value)
+        path = self.session.library.chosen(value)
         if key == "unchanged_path":
             self.session.edit(reference={key: path})
         else:

@@ -16,6 +16,7 @@ from fuzzycore.project.recipe import Project
 
 class LinguisticTab(Tab):
     title = "Linguistic map"
+    step = "detect"
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

@@ -23,6 +23,7 @@ _CRISP: tuple[MethodName, ...] = ("sigma", "otsu", "kapur", "liu")
 
 class MembershipTab(Tab):
     title = "Membership"
+    step = "detect"
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

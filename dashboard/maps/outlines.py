@@ -1,0 +1,41 @@
+"""Training areas as SVG paths in columns and rows."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from fuzzycore.analysis.cover.classification import Classification
+
+# More would slow the browser's panning.
+_MAX_AREAS = 3000
+_MAX_CORNERS = 40_000
+
+
+def training_outlines(cover: Classification, date: str) -> tuple[tuple[str, str], ...]:
+    """A colour and a path for each class. Of a very large file, only an even share is shown."""
+    paths: dict[str, list[str]] = {}
+    for placed, labels in cover.training.shapes.get(date, ()):
+        every = -(-len(labels) // _MAX_AREAS)
+        geometries = placed.geometries[::every]
+        if shapely.get_num_coordinates(geometries).sum() > _MAX_CORNERS:
+            geometries = shapely.simplify(geometries, 1.0)
+        if shapely.get_num_coordinates(geometries).sum() > _MAX_CORNERS:
+            geometries = shapely.envelope(geometries)
+        for geometry, label in zip(geometries, labels[::every], strict=True):
+            if (position := cover.legend.position_of(label)) is not None:
+                paths.setdefault(cover.legend.classes[position].color, []).extend(_lines(geometry))
+    return tuple((color, "".join(lines)) for color, lines in paths.items())
+
+
+def _lines(geometry: shapely.Geometry) -> Iterator[str]:
+    if hasattr(geometry, "geoms"):
+        for part in geometry.geoms:
+            yield from _lines(part)
+    elif isinstance(geometry, shapely.Point):
+        yield from _lines(
+            shapely.box(*np.floor([geometry.x, geometry.y]), *np.floor([geometry.x, geometry.y]) + 1)
+        )
+    elif not geometry.is_empty:
+        for line in shapely.get_rings(geometry) if isinstance(geometry, shapely.Polygon) else [geometry]:
+            yield "M" + "L".join(f"{x:.1f},{y:.1f}" for x, y in shapely.get_coordinates(line).tolist())

@@ -1,0 +1,1 @@
+"""The Classes tab: training areas, the classifier, and ancillary layers."""
