@@ -12,6 +12,10 @@ from fuzzycore.arrays import Array
 from fuzzycore.geodata.windows import Window, blocks
 
 _BLOCK = 512
+# GDAL counts pixels in 32 bits, and silently drops a polygon with a corner beyond them.
+_REACH = 1e7
+# The longest polygon, in pixels, that is searched for a centre.
+_PLOT = 64
 NO_LABEL = -1
 
 
@@ -19,13 +23,14 @@ def burn(geometries: Array, labels: Array, grid: GeoBox) -> Iterator[tuple[Windo
     """Windows that hold geometries, given in columns and rows, with the label of each pixel or `NO_LABEL`.
 
     A polygon takes the pixels whose centres it holds, or the pixel that it lies in if it is smaller than
-    one. Where geometries overlap, the later wins.
+    one or lies between centres. Where geometries overlap, the later wins.
     """
-    shapes, owners = _single_parts(geometries)
+    shapes, owners = _single_parts(_within_reach(geometries, grid))
     labels = labels[owners]
     # The signed areas of a polygon that crosses itself cancel out.
     valid = shapely.make_valid(shapes)
-    tiny = (shapely.get_dimensions(shapes) == 2) & (shapely.area(valid) < 1)
+    polygons = np.flatnonzero((shapely.get_dimensions(shapes) == 2) & ~shapely.is_empty(shapes))
+    tiny = polygons[_too_small(valid[polygons])]
     shapes[tiny] = shapely.point_on_surface(valid[tiny])
     tree = shapely.STRtree(shapes)
     for block in blocks(grid, _BLOCK):
@@ -40,6 +45,26 @@ def burn(geometries: Array, labels: Array, grid: GeoBox) -> Iterator[tuple[Windo
             pairs = zip(shapes[near], labels[near].tolist(), strict=True)
             corner = Affine.translation(col, row)
             yield window, rasterize(pairs, window.shape, fill=NO_LABEL, transform=corner, dtype="int32")
+
+
+def _within_reach(geometries: Array, grid: GeoBox) -> Array:
+    far = (np.abs(shapely.bounds(geometries)) > _REACH).any(axis=1)
+    clipped = geometries.copy()
+    surroundings = shapely.box(-1, -1, grid.width + 1, grid.height + 1)
+    clipped[far] = shapely.intersection(shapely.make_valid(geometries[far]), surroundings)
+    return clipped
+
+
+def _too_small(polygons: Array) -> Array:
+    """Which are smaller than a pixel, or are plots that hold no pixel's centre."""
+    small = shapely.area(polygons) < 1
+    inner_centres = np.floor(shapely.bounds(shapely.point_on_surface(polygons))[:, :2]) + 0.5
+    for place in np.flatnonzero(~small & ~shapely.contains_xy(polygons, inner_centres)):
+        west, north, east, south = np.floor(polygons[place].bounds)
+        if max(east - west, south - north) <= _PLOT:
+            rows, cols = np.mgrid[north : south + 1, west : east + 1] + 0.5
+            small[place] = not shapely.contains_xy(polygons[place], cols, rows).any()
+    return small
 
 
 def _single_parts(geometries: Array) -> tuple[Array, Array]:
