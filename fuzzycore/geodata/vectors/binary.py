@@ -94,17 +94,19 @@ def _read_with_gdal(path: Path, label: str, encoding: str | None = None) -> Cont
             for file in files_of(path):
                 shutil.copyfile(file, Path(folder) / f"layer{file.suffix.lower()}")
             source = Path(folder) / f"layer{path.suffix.lower()}"
-        for layer, kind in pyogrio.list_layers(source):
-            if kind is not None:
-                about, _, shapes, columns = pyogrio.raw.read(
-                    source, layer=layer, encoding=encoding, force_2d=True
-                )
-                geometries += list(shapely.from_wkb(shapes, on_invalid="fix"))
-                records += [
-                    dict(zip(about["fields"], (column[row] for column in columns), strict=True))
-                    for row in range(len(shapes))
-                ]
-                systems.add(about["crs"])
+        layers = [layer for layer, kind in pyogrio.list_layers(source) if kind is not None]
+        for layer in layers:
+            about, _, shapes, columns = pyogrio.raw.read(
+                source, layer=layer, encoding=encoding, force_2d=True
+            )
+            geometries += list(shapely.from_wkb(shapes, on_invalid="fix"))
+            # Some keep each class in a layer of its own.
+            origin = {"Layer": layer} if len(layers) > 1 else {}
+            records += [
+                origin | dict(zip(about["fields"], (column[row] for column in columns), strict=True))
+                for row in range(len(shapes))
+            ]
+            systems.add(about["crs"])
     if len(systems) > 1:
         raise InputError(
             f'The layers of "{label}" have different CRSs. Save the training areas as one layer.'

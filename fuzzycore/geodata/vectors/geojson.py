@@ -9,9 +9,13 @@ import shapely
 from pyproj import CRS
 from pyproj.exceptions import ProjError
 
+from fuzzycore.errors import InputError
 from fuzzycore.geodata.vectors.content import DEGREES, Content
-from fuzzycore.geodata.vectors.refusals import unknown_crs
+from fuzzycore.geodata.vectors.refusals import bad_syntax, unknown_crs
 
+_GEOMETRIES = (
+    "Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection"
+)  # fmt: skip
 # Only names in a register: PROJ would also take definitions that refer to files.
 _CRS_NAME = re.compile(
     r"(?:urn:(?:x-)?ogc:def:crs:|https?://www\.opengis\.net/def/crs/)?([a-z]+)[:/](?:[\d.]*[:/])?(\w+)", re.I
@@ -19,15 +23,30 @@ _CRS_NAME = re.compile(
 
 
 def read_geojson(text: str, label: str) -> Content:
-    document = json.loads(text)
-    features = document["features"] if document["type"] == "FeatureCollection" else [document]
-    shapes = [feature if "coordinates" in feature else feature["geometry"] for feature in features]
-    geometries = [shapely.geometry.shape(shape) if shape else None for shape in shapes]
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise bad_syntax(label, "JSON", error.lineno, error.colno) from error
+    kind = document.get("type") if isinstance(document, dict) else None
+    if kind not in ("FeatureCollection", "Feature", *_GEOMETRIES):
+        raise InputError(f'"{label}" is JSON, but not GeoJSON. Export the areas as GeoJSON or GeoPackage.')
+    features = document["features"] if kind == "FeatureCollection" else [document]
+    shapes = [each if each.get("type") in _GEOMETRIES else each.get("geometry") for each in features]
+    geometries = [shapely.geometry.shape(_flattened(shape)) if shape else None for shape in shapes]
     records = [dict(feature.get("properties") or {}) for feature in features]
     if document.get("crs"):
         return geometries, records, _named_crs(document["crs"], label)
     in_degrees = not (np.abs(shapely.get_coordinates(geometries)) > (360, 90)).any()
     return geometries, records, CRS(DEGREES) if in_degrees else None
+
+
+def _flattened(member: Any) -> Any:
+    """Without the heights and measures that GPS receivers add, as some may be missing."""
+    if isinstance(member, dict):
+        return {name: _flattened(value) for name, value in member.items()}
+    if not isinstance(member, list) or not member:
+        return member
+    return [_flattened(each) for each in member] if isinstance(member[0], list | dict) else member[:2]
 
 
 def _named_crs(member: Any, label: str) -> CRS:

@@ -9,15 +9,21 @@ import shapely
 from pyproj import CRS
 
 from fuzzycore.geodata.vectors.content import DEGREES, Content, decode
+from fuzzycore.geodata.vectors.refusals import bad_syntax
 
 
-def read_kml(content: bytes) -> Content:
+def read_kml(content: bytes, label: str) -> Content:
     """Read here, as GDAL's builds differ in which attributes they give, and take only UTF-8."""
     declared = re.match(rb"\s*<\?xml[^>]*encoding=.((?!utf)[\w-]+)", content, re.I)
-    text = decode(content, declared[1].decode() if declared else "cp1252").lstrip()
+    text = decode(content, declared[1].decode() if declared else "cp1252")
     if "<!DOCTYPE" in text:
         raise ValueError("KML has no use for entities.")
-    root = ElementTree.fromstring(text)
+    try:
+        root = ElementTree.fromstring(text.lstrip())
+    except ElementTree.ParseError as error:
+        line, column = error.position
+        blank_lines = text.count("\n", 0, len(text) - len(text.lstrip()))
+        raise bad_syntax(label, "XML", blank_lines + line, column + 1) from error
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     if root.tag != "kml" or root.find(".//NetworkLink") is not None:

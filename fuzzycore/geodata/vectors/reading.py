@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from fuzzycore.errors import InputError
-from fuzzycore.fuzzy.names import tidy
+from fuzzycore.fuzzy.names import fold, tidy
 from fuzzycore.geodata.sources import file_state
 from fuzzycore.geodata.vectors.archives import unpack
 from fuzzycore.geodata.vectors.binary import files_of, read_binary
@@ -28,6 +28,11 @@ def read_features(path: Path) -> Features:
     """From GeoJSON, GeoPackage, KML, KMZ, or a shapefile, loose or zipped."""
     if not path.is_file():
         raise InputError(f'There is no file "{path}". Check the path and its spelling.')
+    if path.suffix.lower() not in VECTOR_SUFFIXES:
+        raise InputError(
+            f'"{path.name}" is not a format that is read as points or polygons. '
+            f"Choose a file that ends in one of: {', '.join(sorted(VECTOR_SUFFIXES))}."
+        )
     try:
         geometries, records, crs = _read(path, path.name)
     except InputError:
@@ -41,7 +46,6 @@ def read_features(path: Path) -> Features:
         AttributeError,
         RuntimeError,
         EOFError,
-        SyntaxError,
         zipfile.BadZipFile,
         zlib.error,
         lzma.LZMAError,
@@ -56,24 +60,39 @@ def read_features(path: Path) -> Features:
     shapes = np.array([geometries[place] for place in kept], dtype=object)
     if not np.isfinite(shapely.get_coordinates(shapes)).all():
         raise unreadable(path.name)
-    rows = [{tidy(str(name)): value for name, value in records[place].items()} for place in kept]
-    names = dict.fromkeys(name for row in rows for name in row)
-    columns = {name: [_as_text(row.get(name)) for row in rows] for name in names}
+    columns = _columns([records[place] for place in kept])
     return Features(path.name, shapes, columns, crs, tuple(map(file_state, files_of(path))))
 
 
 def _read(path: Path, label: str) -> Content:
     if path.stat().st_size > MAX_BYTES:
         raise too_large(label)
+    if path.stat().st_size == 0:
+        raise InputError(f'"{label}" is empty. Export or copy it again.')
     suffix = path.suffix.lower()
     if suffix in (".geojson", ".json"):
         return read_geojson(decode(path.read_bytes()), label)
     if suffix == ".kml":
-        return read_kml(path.read_bytes())
+        return read_kml(path.read_bytes(), label)
     if suffix in (".zip", ".kmz"):
         with tempfile.TemporaryDirectory() as folder:
             return _read(unpack(path, Path(folder)), label)
     return read_binary(path, label)
+
+
+def _columns(records: list[dict[str, Any]]) -> dict[str, list[str]]:
+    """Merged files spell one column in several ways. Those are two columns only if a feature fills both."""
+    rows = [{tidy(str(name)): _as_text(value) for name, value in record.items()} for record in records]
+    columns: dict[str, list[str]] = {}
+    spellings: dict[str, str] = {}
+    for name in dict.fromkeys(name for row in rows for name in row):
+        values = [row.get(name, "") for row in rows]
+        first = spellings.setdefault(fold(name), name)
+        if first == name or any(map(all, zip(columns[first], values, strict=True))):
+            columns[name] = values
+        else:
+            columns[first] = [old or new for old, new in zip(columns[first], values, strict=True)]
+    return columns
 
 
 def _as_text(value: Any) -> str:

@@ -12,6 +12,13 @@ def unreadable(label: str) -> InputError:
     )
 
 
+def bad_syntax(label: str, language: str, line: int, column: int) -> InputError:
+    return InputError(
+        f'"{label}" is not valid {language} at line {line}, position {column}. It is truncated or was '
+        "mistyped. Correct it there, or export it again."
+    )
+
+
 def unknown_crs(label: str) -> InputError:
     return InputError(f'The CRS of "{label}" is not understood. Save the file again with an EPSG code.')
 
