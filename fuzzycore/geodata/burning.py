@@ -22,15 +22,16 @@ NO_LABEL = -1
 def burn(geometries: Array, labels: Array, grid: GeoBox) -> Iterator[tuple[Window, Array]]:
     """Windows that hold geometries, given in columns and rows, with the label of each pixel or `NO_LABEL`.
 
-    A polygon takes the pixels whose centres it holds, or the pixel that it lies in if it is smaller than
-    one or lies between centres. Where geometries overlap, the later wins.
+    A polygon takes the pixels whose centres it holds, or the pixel that it lies in if it is a plot
+    that holds none. Where geometries overlap, the later wins.
     """
     shapes, owners = _single_parts(_within_reach(geometries, grid))
     labels = labels[owners]
-    # The signed areas of a polygon that crosses itself cancel out.
+    # A polygon that crosses itself has no sure inside.
     valid = shapely.make_valid(shapes)
     polygons = np.flatnonzero((shapely.get_dimensions(shapes) == 2) & ~shapely.is_empty(shapes))
-    tiny = polygons[_too_small(valid[polygons])]
+    collapsed = shapely.area(valid[polygons]) == 0
+    tiny = polygons[collapsed | _holds_no_centre(valid[polygons])]
     shapes[tiny] = shapely.point_on_surface(valid[tiny])
     tree = shapely.STRtree(shapes)
     for block in blocks(grid, _BLOCK):
@@ -55,16 +56,17 @@ def _within_reach(geometries: Array, grid: GeoBox) -> Array:
     return clipped
 
 
-def _too_small(polygons: Array) -> Array:
-    """Which are smaller than a pixel, or are plots that hold no pixel's centre."""
-    small = shapely.area(polygons) < 1
+def _holds_no_centre(polygons: Array) -> Array:
     inner_centres = np.floor(shapely.bounds(shapely.point_on_surface(polygons))[:, :2]) + 0.5
-    for place in np.flatnonzero(~small & ~shapely.contains_xy(polygons, inner_centres)):
+    missed = ~shapely.contains_xy(polygons, inner_centres)
+    for place in np.flatnonzero(missed):
         west, north, east, south = np.floor(polygons[place].bounds)
-        if max(east - west, south - north) <= _PLOT:
+        if max(east - west, south - north) > _PLOT:
+            missed[place] = False
+        else:
             rows, cols = np.mgrid[north : south + 1, west : east + 1] + 0.5
-            small[place] = not shapely.contains_xy(polygons[place], cols, rows).any()
-    return small
+            missed[place] = not shapely.contains_xy(polygons[place], cols, rows).any()
+    return missed
 
 
 def _single_parts(geometries: Array) -> tuple[Array, Array]:

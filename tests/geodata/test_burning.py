@@ -46,12 +46,14 @@ def test_polygons_take_the_centres_they_hold_across_blocks_and_the_later_wins():
         (MultiPoint([(0, 0), (699.9, 599.9)]), [(0, 0), (699, 599)]),
         (box(4.1, 5.1, 4.3, 5.3), [(4, 5)]),
         (box(4.6, 5.6, 7.4, 6.4), [(6, 6)]),
+        (box(4.4, 5.4, 6.6, 5.6), [(4, 5), (5, 5), (6, 5)]),
         (Polygon([(2.2, 2.2)] * 4), [(2, 2)]),
+        (Polygon([(2.5, 2.5)] * 4), [(2, 2)]),
         (LineString([(510.5, 2.5), (513.5, 2.5)]), [(510, 2), (511, 2), (512, 2), (513, 2)]),
         (GeometryCollection([MultiPoint([(1, 1)]), Polygon(), box(3, 3, 4, 4)]), [(1, 1), (3, 3)]),
     ],
 )
-def test_points_lines_and_polygons_that_hold_no_centre_still_take_pixels(geometry, expected):
+def test_points_lines_and_tiny_polygons_take_pixels(geometry, expected):
     assert pixels(geometry) == expected
 
 
