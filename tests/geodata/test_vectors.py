@@ -135,8 +135,26 @@ def test_geojson_in_any_usual_encoding(read, encoding):
     assert read(collection({"class": "Forêt"}).encode(encoding)).columns == {"class": ["Forêt"]}
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Пашня", "cp1251"), ("森林", "gbk"), ("산림", "cp949"), ("水田", "cp932")]
+)
+def test_another_script_in_an_unnamed_code_page_is_refused_rather_than_garbled(read, name, encoding):
+    with pytest.raises(InputError, match="Save it again as UTF-8"):
+        read(collection({"class": name}).encode(encoding))
+
+
+def test_a_shapefile_in_another_script_needs_its_code_page(tmp_path):
+    path = write(tmp_path / "a.shp", names=["Пашня", "Лес"], encoding="cp1251")
+    assert read_features(path).columns["class"] == ["Пашня", "Лес"]
+    (tmp_path / "a.cpg").unlink()
+    with pytest.raises(InputError, match="does not name its encoding"):
+        read_features(path)
+
+
 def test_attributes_become_tidy_text(read):
-    features = read(collection({"class": " bare  soil"}, {"class ": 2.0, "id": "007"}, {"class": None}, None))
+    features = read(
+        collection({"class": " bare  soil\0"}, {"class ": 2.0, "id": "007"}, {"class": None}, None)
+    )
     assert features.columns == {"class": ["bare soil", "2", "", ""], "id": ["", "007", "", ""]}
 
 

@@ -11,7 +11,7 @@ import shapely
 from pyproj import CRS
 
 from fuzzycore.errors import InputError
-from fuzzycore.geodata.vectors.content import Content
+from fuzzycore.geodata.vectors.content import Content, guess_code_page
 from fuzzycore.geodata.vectors.refusals import MAX_BYTES, too_large, unknown_crs, unreadable
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -68,11 +68,12 @@ def _read_shapefile(path: Path, label: str) -> Content:
     # Without a code page, GDAL would take UTF-8 for Latin-1. Byte 29 names one, or is 87 for "the system's".
     encoding = None
     if ".cpg" not in parts and table[29] in (0, 87):
+        rows = parts[".dbf"].read_bytes()[start:]
         try:
-            parts[".dbf"].read_bytes()[start:].decode()
+            rows.decode()
             encoding = "UTF-8"
         except UnicodeDecodeError:
-            encoding = "cp1252"
+            encoding = guess_code_page(rows, label)
     geometries, records, crs = _read_with_gdal(path, label, encoding)
     if crs is None and sizes.get(".prj"):
         raise unknown_crs(label)

@@ -15,7 +15,7 @@ from fuzzycore.geodata.vectors.refusals import bad_syntax
 def read_kml(content: bytes, label: str) -> Content:
     """Read here, as GDAL's builds differ in which attributes they give, and take only UTF-8."""
     declared = re.match(rb"\s*<\?xml[^>]*encoding=.((?!utf)[\w-]+)", content, re.I)
-    text = decode(content, declared[1].decode() if declared else "cp1252")
+    text = decode(content, label, declared[1].decode() if declared else None)
     if "<!DOCTYPE" in text:
         raise ValueError("KML has no use for entities.")
     try:

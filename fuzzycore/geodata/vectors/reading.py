@@ -71,7 +71,7 @@ def _read(path: Path, label: str) -> Content:
         raise InputError(f'"{label}" is empty. Export or copy it again.')
     suffix = path.suffix.lower()
     if suffix in (".geojson", ".json"):
-        return read_geojson(decode(path.read_bytes()), label)
+        return read_geojson(decode(path.read_bytes(), label), label)
     if suffix == ".kml":
         return read_kml(path.read_bytes(), label)
     if suffix in (".zip", ".kmz"):
@@ -100,4 +100,5 @@ def _as_text(value: Any) -> str:
         return "" if np.isnan(value) else str(value).removesuffix(".0")
     if isinstance(value, np.datetime64) and np.isnat(value):
         return ""
-    return "" if value is None else tidy(str(value))
+    # Exports of fixed width pad with NUL.
+    return "" if value is None else tidy(str(value).replace("\0", " "))
