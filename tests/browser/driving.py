@@ -1,0 +1,216 @@
+"""Start the dashboard and use it as a visitor does. The benchmarks share this, so it is typed."""
+
+import base64
+import contextlib
+import io
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import Browser, Locator, Page, Playwright, expect
+
+#: Only a failure waits this long, so it can suit the slowest machine.
+PATIENCE_SECONDS = 60
+NO_BROWSER = (
+    "No browser was found. Install chromium, or run `.venv/bin/playwright install chromium`, "
+    "or set FUZZYCHANGE_BROWSER to a Chromium or Chrome program."
+)
+ROOT = Path(__file__).parents[2]
+COMMAND = (sys.executable, "-m", "dashboard")
+_FLAGS = (
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+)
+_Value = TypeVar("_Value")
+
+expect.set_options(timeout=PATIENCE_SECONDS * 1000)
+
+
+def eventually(probe: Callable[[], _Value | None], what: str) -> _Value:
+    """Ask until the answer is true, for what `expect` cannot watch."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not (answer := probe()):
+        assert time.monotonic() < deadline, f"Gave up waiting for {what}."
+        time.sleep(0.02)
+    return answer
+
+
+class Server(NamedTuple):
+    url: str
+    pid: int
+    log: Path
+
+
+@contextlib.contextmanager
+def serving(*arguments: str | Path) -> Iterator[Server]:
+    """``fuzzychange serve`` on a free loopback port."""
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder, "server.log")
+        command = [*COMMAND, "serve", *map(str, arguments), "--port", "0", "--no-browser"]
+        with log.open("wb") as stream:
+            process = subprocess.Popen(command, cwd=ROOT, stdout=stream, stderr=subprocess.STDOUT)
+
+        def address() -> re.Match[str] | None:
+            text = log.read_text(errors="replace")
+            assert process.poll() is None, f"The server stopped:\n{text}"
+            return re.search(r"is at (http://\S+/) ", text)
+
+        try:
+            yield Server(eventually(address, "the server")[1], process.pid, log)
+        finally:
+            process.terminate()
+            try:
+                process.wait(30)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
+
+
+def launch(playwright: Playwright) -> Browser | None:
+    """The browser that FUZZYCHANGE_BROWSER names, else one on the path, else Playwright's own."""
+    named = os.environ.get("FUZZYCHANGE_BROWSER")
+    usual = ["chromium", "chromium-browser", "google-chrome", playwright.chromium.executable_path]
+    program = next(filter(None, map(shutil.which, [named] if named else usual)), None)
+    return None if program is None else playwright.chromium.launch(executable_path=program, args=_FLAGS)
+
+
+def new_page(browser: Browser, width: int = 1366, height: int = 768) -> Page:
+    """A visitor who shares nothing with any other."""
+    page = browser.new_page(viewport={"width": width, "height": height})
+    page.set_default_timeout(PATIENCE_SECONDS * 1000)
+    return page
+
+
+def load(page: Page, url: str) -> None:
+    page.goto(url)
+    wait_for_map(page)
+
+
+def the_map(page: Page) -> Locator:
+    return page.locator(".map:not(.empty)")
+
+
+def sentence(page: Page) -> Locator:
+    return page.get_by_role("status")
+
+
+def field(page: Page, label: str) -> Locator:
+    """The list or box with this label. Of a slider, its box."""
+    return page.get_by_label(label, exact=True).and_(page.locator(":not([type=range])"))
+
+
+def slider(page: Page, label: str) -> Locator:
+    return page.get_by_role("slider", name=label, exact=True)
+
+
+def button(page: Page, name: str) -> Locator:
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def choose(page: Page, label: str, option: str) -> None:
+    field(page, label).select_option(label=option)
+
+
+def enter(page: Page, label: str, value: str | float) -> None:
+    field(page, label).fill(str(value))
+    field(page, label).press("Enter")
+
+
+def unfold(page: Page, title: str) -> None:
+    page.locator(f'details[data-key="{title}"]').evaluate("fold => fold.open = true")
+
+
+def switch_tab(page: Page, title: str, picture: str | None = None) -> None:
+    """Wait for the tab's controls, whose key is the first word of its title, and for `picture` if given."""
+    page.get_by_role("tab", name=title, exact=True).click()
+    key = title.split()[0].lower()
+    expect(page.locator(f'#controls .markup > [data-key="{key}"]')).to_be_visible()
+    if picture is not None:
+        wait_for_map(page, picture)
+
+
+def open_pair(page: Page, before: str, after: str) -> None:
+    """Ask for two files of the server's list, on the Data tab."""
+    choose(page, "Earlier image", before)
+    choose(page, "Later image", after)
+    button(page, "Open pair").click()
+
+
+def drag(page: Page, target: Locator, right: float, down: float = 0, grip: float = 0.5) -> None:
+    """`grip` is where to take hold, as a share of the target's width."""
+    box = target.bounding_box()
+    assert box is not None
+    x, y = box["x"] + box["width"] * grip, box["y"] + box["height"] / 2
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + right, y + down, steps=4)
+    page.mouse.up()
+
+
+def _canvas(page: Page) -> str:
+    return str(the_map(page).locator(".top canvas").first.evaluate("canvas => canvas.toDataURL()"))
+
+
+def _decode(png: bytes) -> np.ndarray:
+    return np.asarray(Image.open(io.BytesIO(png)).convert("RGBA"))
+
+
+def map_pixels(page: Page) -> np.ndarray:
+    """The upper picture alone, as (row, col, RGBA), without the legend or anything else over it."""
+    return _decode(base64.b64decode(_canvas(page).partition(",")[2]))
+
+
+def screen_pixels(page: Page) -> np.ndarray:
+    """The map as the visitor sees it: both pictures, and all that lies over them."""
+    return _decode(the_map(page).screenshot())
+
+
+def wait_for_map(page: Page, label: str | None = None) -> None:
+    """Wait until a picture is painted. `label` is the start of its layer's title, or its date."""
+    if label is not None:
+        expect(the_map(page).locator(".swipe .right")).to_have_text(re.compile(f"^{re.escape(label)}"))
+    eventually(lambda: map_pixels(page)[..., 3].any(), "a picture on the map")
+    # Bokeh paints a frame or two after its data arrive.
+    page.evaluate("async () => { for (let n = 0; n < 4; n++) await new Promise(requestAnimationFrame) }")
+
+
+@contextlib.contextmanager
+def redraw(page: Page) -> Iterator[None]:
+    """Leaves once the upper picture differs from what it was on entry."""
+    before = _canvas(page)
+    yield
+    eventually(lambda: _canvas(page) != before, "the map to change")
+
+
+def table(page: Page, name: str) -> list[list[str]]:
+    """The text of each cell in the body of a table."""
+    rows = page.get_by_role("table", name=name).locator("tbody tr")
+    rows.first.wait_for()
+    cells: list[list[str]] = rows.evaluate_all(
+        "rows => rows.map(row => [...row.cells].map(cell => cell.textContent.trim()))"
+    )
+    return cells
+
+
+def download(page: Page, name: str, folder: Path) -> Path:
+    """Save the project, or take a file from the Export menu."""
+    with page.expect_download() as started:
+        if name != "project.toml":
+            page.locator("summary", has_text="Export").click()
+        page.locator(f'header [data-action="download:{name}"]').click()
+    file = folder / started.value.suggested_filename
+    started.value.save_as(file)
+    return file
