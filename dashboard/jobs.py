@@ -10,7 +10,7 @@ from typing import Any
 
 from bokeh.document import Document
 from panel.io import hold
-from panel.io.state import set_curdoc
+from panel.io.state import set_curdoc, state
 
 from fuzzycore.errors import Cancelled, InputError
 from fuzzycore.progress import Progress, silent
@@ -25,9 +25,14 @@ def dispatcher(document: Document) -> Dispatch:
         with set_curdoc(document), hold(document):
             function()
 
+    def once_loaded(function: Callable[[], None]) -> None:
+        # An update is lost if it comes after the browser took its copy of the page, but before it is ready.
+        with set_curdoc(document):
+            state.onload(partial(together, function))
+
     def dispatch(function: Callable[[], None]) -> None:
         if document.session_context is not None:
-            document.add_next_tick_callback(partial(together, function))
+            document.add_next_tick_callback(partial(once_loaded, function))
 
     return dispatch
 

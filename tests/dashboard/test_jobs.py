@@ -1,10 +1,13 @@
 import queue
 import threading
+from unittest.mock import Mock
 
 import pytest
+from bokeh.document import Document
+from panel.io.state import state
 
 from dashboard import jobs
-from dashboard.jobs import Latest, explain
+from dashboard.jobs import Latest, dispatcher, explain
 from fuzzycore.errors import InputError
 
 PATIENCE_SECONDS = 60
@@ -97,3 +100,13 @@ def test_a_failure_is_passed_on_and_logged_only_if_it_is_ours(loop, caplog, erro
 def test_a_visitor_reads_only_messages_that_were_written_for_them():
     assert explain(InputError("Add a band.")) == "Add a band."
     assert "secret" not in explain(OSError("/home/secret"))
+
+
+def test_a_result_waits_until_the_page_is_ready_for_it(monkeypatch):
+    monkeypatch.setattr(Document, "session_context", Mock(session=None))
+    document, shown = Document(), []
+    dispatcher(document)(lambda: shown.append("result"))
+    document.session_callbacks[0].callback()
+    assert shown == []
+    state._on_load(document)  # Panel's answer to the browser's "document_ready".
+    assert shown == ["result"]
