@@ -13,7 +13,7 @@ export function createSketch(svg, help, finish) {
 
   // A dark and a light edge keep an outline visible even on its own class's colour.
   const strokes = (color, d) =>
-    [["#000", 4.5], ["#fff", 3.2], [color, 1.6]].map(([stroke, width]) => {
+    [["#000a", 4], ["#fff", 2.8], [color, 1.2]].map(([stroke, width]) => {
       const path = document.createElementNS(SVG, "path")
       for (const [name, value] of Object.entries({d, stroke, "stroke-width": width})) path.setAttribute(name, value)
       return path

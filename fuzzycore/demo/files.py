@@ -39,7 +39,7 @@ IF clear AND magnitude IS very high AND slope IS gentle THEN likelihood IS very 
 IF clear AND (magnitude IS high OR magnitude IS very high AND slope IS steep) THEN likelihood IS high
 IF clear AND magnitude IS medium THEN likelihood IS medium
 IF magnitude IS low THEN likelihood IS low
-IF magnitude IS "no change" THEN likelihood IS very low
+IF magnitude IS "no change" OR SOMEWHAT NOT clear THEN likelihood IS very low
 """
 _README = """\
 Simulated data, made by `fuzzychange demo` with size {size} and seed {seed}. It shows no real place.

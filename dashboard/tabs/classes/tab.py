@@ -19,7 +19,7 @@ from fuzzycore.analysis.compare.comparison import Comparison
 from fuzzycore.analysis.compare.views import one_class
 from fuzzycore.analysis.cover.classification import Classification
 from fuzzycore.analysis.cover.training import is_vector
-from fuzzycore.geodata.layer import Layer
+from fuzzycore.geodata.layer import Categories, Layer
 from fuzzycore.progress import Progress
 from fuzzycore.project.recipe import Project
 
@@ -53,11 +53,14 @@ class ClassesTab(LegendEdits, TrainingEdits, AncillaryEdits):
             assert figures is not None
             sentence = figures.cover_sentence(date)
             explanation = explain_cover(comparison, picked, "classes/pixel.html", date=date)
+        content = self._map(cover, date, name, shown, _layer(cover, comparison, date, name, shown))
+        if content and shown == "classes" and figures and figures.class_count("cover") == len(cover.legend):
+            content = replace(content, top=_without_undefined(content.top))
         return Screen(
             sentence,
             render("classes/controls.html", **context),
             render("classes/details.html", **context),
-            self._map(cover, date, name, shown, _layer(cover, comparison, date, name, shown)),
+            content,
             explanation,
             files | ({DRAWN_AREAS: "Drawn training areas"} if project.classes.drawn else {}),
             follow_up,
@@ -119,6 +122,11 @@ class ClassesTab(LegendEdits, TrainingEdits, AncillaryEdits):
                 self.session.edit(view={"classes_layer": "ancillary", "ancillary": name})
             case [layer, None]:
                 self.session.edit(view={"classes_layer": layer})
+
+
+def _without_undefined(picture: Picture) -> Picture:
+    assert isinstance(picture.legend, Categories)
+    return replace(picture, legend=Categories(picture.legend.entries[:-1]))
 
 
 def _layer(

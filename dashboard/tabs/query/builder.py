@@ -48,7 +48,7 @@ class Block:
 def to_blocks(query: Query, known: Vocabulary, place: str = "") -> Block:
     negated = query.modifiers[:1] == ("NOT",)
     rest = query.modifiers[negated:]
-    hedges = [(each, " ".join(each).lower() or "–") for each in dict.fromkeys((*_HEDGES, rest))]
+    hedges = [(each, " ".join(each).lower() or "plain") for each in dict.fromkeys((*_HEDGES, rest))]
     hedge = Control("hedge", "Hedge", rest, hedges)
     if not isinstance(query, Group):
         return Block(place, negated, hedge, _controls(query, known))
