@@ -15,6 +15,7 @@ from fuzzycore.spectral.normalisation import Linear, fit_normalisation
 from fuzzycore.spectral.pair import Pair
 
 _PIXELS = 50_000
+_TRIMMINGS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,8 @@ class Bridge:
     source_bands: list[int]
     target_bands: list[int]
     scale: Linear
+    #: The covariance of what the scale does not explain, such as the season, on the source's scale.
+    residual: Array
 
     @classmethod
     def between(cls, source: Image, target: Image, files: Files) -> "Bridge":
@@ -61,7 +64,9 @@ class Bridge:
     def _fit(cls, source: Image, target: Image) -> "Bridge":
         if source is target:
             bands = list(range(len(source.scene.bands)))
-            return cls(bands, bands, Linear(np.ones(len(bands)), np.zeros(len(bands))))
+            return cls(
+                bands, bands, Linear(np.ones(len(bands)), np.zeros(len(bands))), np.zeros((len(bands),) * 2)
+            )
         try:
             ours, theirs = map(list, zip(*Pair.from_scenes(source.scene, target.scene).matches, strict=True))
         except InputError as error:
@@ -78,7 +83,7 @@ class Bridge:
             )
         scale = fit_normalisation("irmad", both[: len(ours)], both[len(ours) :])
         assert isinstance(scale, Linear)
-        return cls(ours, theirs, scale)
+        return cls(ours, theirs, scale, _core_covariance(scale(both[len(ours) :]) - both[: len(ours)]))
 
     def carry(self, signature: Signature) -> Signature:
         """A signature of the source as it would look in the target's bands."""
@@ -86,4 +91,19 @@ class Bridge:
         mean, low, high = (
             (each - self.scale.offset) / gain for each in (shared.mean, shared.minimum, shared.maximum)
         )
-        return Signature(shared.count, mean, shared.scatter / np.outer(gain, gain), low, high)
+        scatter = (shared.scatter + self.residual * (shared.count - 1)) / np.outer(gain, gain)
+        slack = 2 * np.sqrt(np.diag(self.residual)) / np.abs(gain)
+        return Signature(
+            shared.count, mean, scatter, np.minimum(low, high) - slack, np.maximum(low, high) + slack
+        )
+
+
+def _core_covariance(residuals: Array) -> Array:
+    """The mean square of the better half of (band, pixel), which leaves out real change and cloud."""
+    residuals = residuals.astype(np.float64)
+    core = np.ones(residuals.shape[1], dtype=bool)
+    for _ in range(_TRIMMINGS):
+        square = residuals[:, core] @ residuals[:, core].T / core.sum()
+        distances = (np.linalg.pinv(square) @ residuals * residuals).sum(axis=0)
+        core = distances <= np.median(distances)
+    return square

@@ -56,6 +56,28 @@ class Trained:
             for one, other in combinations(shapes, 2)
         }
 
+    @cached_property
+    def _swallowing(self) -> list[str]:
+        """Unlike a likelihood, a distance does not hold a class's breadth against it."""
+        warnings, covariances = [], self._regularised[0]
+        alike = {frozenset(pair) for pair, value in self.separability.items() if value < POORLY_SEPARATED}
+        for broad, own in self.signatures.items():
+            inverse = np.linalg.inv(covariances[broad])
+            gaps = {name: each.mean - own.mean for name, each in self.signatures.items() if name != broad}
+            # The mean squared distance of a class's pixels from their own class is the number of bands.
+            taken = [
+                f'"{name}"'
+                for name, gap in gaps.items()
+                if gap @ inverse @ gap + (inverse * covariances[name]).sum() < len(gap)
+                and frozenset((name, broad)) not in alike
+            ]
+            if taken:
+                warnings.append(
+                    f'"{broad}" is so varied that it takes most pixels of {", ".join(taken[:5])} as well. '
+                    "Split it, as into cloud and shadow, or use maximum likelihood."
+                )
+        return warnings
+
     def warnings(self, settings: Classes) -> list[str]:
         warnings = list(self._regularised[1])
         if settings.classifier.startswith("plateau"):
@@ -65,6 +87,8 @@ class Trained:
                 for name, each in self.signatures.items()
                 if each.count <= len(self.bands)
             ]
+        if settings.classifier == "mahalanobis":
+            warnings += self._swallowing
         alike = sorted((value, pair) for pair, value in self.separability.items() if value < POORLY_SEPARATED)
         return warnings + [
             f'"{one}" and "{other}" cannot be told apart well (separability {value:.2f} of 2). '

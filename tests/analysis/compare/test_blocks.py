@@ -38,7 +38,9 @@ def asking(project):
     family=st.sampled_from(["zadeh", "product", "lukasiewicz", "drastic", "yager"]),
 )
 def test_no_layer_or_total_depends_on_the_block_size(asking, block, size, shape, family):
-    comparison = compared(asking.edited(query={"opening_size": size, "opening_shape": shape, "family": family}))
+    comparison = compared(
+        asking.edited(query={"opening_size": size, "opening_shape": shape, "family": family})
+    )
     grid, chosen = comparison.cover.stack.grid, list(measures(comparison.questions).values())
     everything = comparison.reading.pixels(Window.whole(grid))
     parts = [comparison.reading.pixels(window) for window in blocks(grid, block)]
@@ -98,7 +100,9 @@ def test_an_edit_reads_no_pixel_that_the_map_has_read_already(tmp_path, monkeypa
     project, workspace = trained_project(tmp_path, query={"text": "forest@2001"}), Workspace()
     workspace.compare(project)
     visible, reads, read = Window(5, 5, 20, 20, rough=True), [], Scene.read
-    monkeypatch.setattr(Scene, "read", lambda self, window, **more: reads.append(window) or read(self, window, **more))
+    monkeypatch.setattr(
+        Scene, "read", lambda self, window, **more: reads.append(window) or read(self, window, **more)
+    )
     edits = [{}, {"classes": {"fuzziness": 3}}, {"query": {"text": "NOT water@2001"}}]
     maps = [workspace.compare(project.edited(**edit)).layers["query"].read(visible) for edit in edits]
     assert reads == [visible]

@@ -17,8 +17,12 @@ def test_the_tables_follow_from_the_hardened_maps(project, stacks):
     np.testing.assert_allclose(tables["transitions"].area_ha, matrix.ravel() * 0.09, rtol=1e-3)
     flows = [confusion_matrix(classes[step][valid], classes[step + 1][valid]) for step in (0, 1)]
     assert tables["flows"].pixels.tolist() == np.ravel(flows).tolist()
-    assert tables["gains_and_losses"].gain_pixels.tolist() == (matrix.sum(axis=0) - matrix.diagonal()).tolist()
-    assert tables["gains_and_losses"].loss_pixels.tolist() == (matrix.sum(axis=1) - matrix.diagonal()).tolist()
+    assert (
+        tables["gains_and_losses"].gain_pixels.tolist() == (matrix.sum(axis=0) - matrix.diagonal()).tolist()
+    )
+    assert (
+        tables["gains_and_losses"].loss_pixels.tolist() == (matrix.sum(axis=1) - matrix.diagonal()).tolist()
+    )
     weighted = np.nansum(stacks, axis=(2, 3)).ravel()
     np.testing.assert_allclose(tables["class_areas"].weighted_pixels, weighted, rtol=1e-5)
 
@@ -63,19 +67,28 @@ def test_the_likelihood_matches_mamdani_inference_by_scikit_fuzzy(project, stack
         first = min(stacks[0, 0, row, col], np.interp(slope[row, col], [5, 15], [1, 0]))
         second = stacks[1, 1, row, col]
         strengths = {1.0: first, 0.5: second, 0.25: 1 - second, 0.0: 1 - max(first, second)}
-        clipped = [np.fmin(skfuzzy.trimf(axis, [at - 0.25, at, at + 0.25]), top) for at, top in strengths.items()]
-        assert index[row, col] == pytest.approx(skfuzzy.defuzz(axis, np.max(clipped, axis=0), "centroid"), abs=1e-3)
+        clipped = [
+            np.fmin(skfuzzy.trimf(axis, [at - 0.25, at, at + 0.25]), top) for at, top in strengths.items()
+        ]
+        assert index[row, col] == pytest.approx(
+            skfuzzy.defuzz(axis, np.max(clipped, axis=0), "centroid"), abs=1e-3
+        )
         story = PixelStory(comparison.reading.pixels(Window(row, col, 1, 1)))
         assert [rule.strength for rule in story.rules] == pytest.approx(list(strengths.values()), abs=1e-6)
 
 
 def test_a_pixel_that_fires_no_rule_is_undecided_and_a_gap_is_neither(project, stacks, slope):
     rules = "IF slope > 10 AND query THEN likelihood IS high"
-    settings = {"transitions": {"rules": rules, "defuzzification": "maximum"}, "query": {"text": "forest@1993"}}
+    settings = {
+        "transitions": {"rules": rules, "defuzzification": "maximum"},
+        "query": {"text": "forest@1993"},
+    }
     comparison = compared(project.edited(**settings))
     expected = np.where(np.isnan(stacks[2, 0]), 255, np.where(slope > 10, 4, 6))
     np.testing.assert_array_equal(whole(comparison, "likelihood_grades"), expected)
-    assert comparison.tables["likelihood_grades"].set_index("grade").pixels["undecided"] == (expected == 6).sum()
+    assert (
+        comparison.tables["likelihood_grades"].set_index("grade").pixels["undecided"] == (expected == 6).sum()
+    )
     assert any("not a forecast" in note for note in comparison.notes)
 
 
@@ -83,5 +96,7 @@ def test_direction_as_an_operand_is_its_strength_where_it_holds(project, stacks)
     first, second, _ = stacks.argmax(axis=1)
     strength = np.minimum(*stacks[:2].max(axis=1))
     for text, holds in [("changed", first != second), ("forest TO scrub", (first == 0) & (second == 1))]:
-        comparison = compared(project.edited(query={"text": f"direction IS {text}"}, transitions={"after": "1991"}))
+        comparison = compared(
+            project.edited(query={"text": f"direction IS {text}"}, transitions={"after": "1991"})
+        )
         np.testing.assert_allclose(whole(comparison, "query"), strength * holds)

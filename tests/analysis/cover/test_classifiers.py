@@ -39,7 +39,9 @@ def test_maximum_likelihood_from_files_matches_scikit_learn(tmp_path):
     ]
     labels = np.repeat([1, 2, 3], [each.shape[1] for each in samples])
     model = QuadraticDiscriminantAnalysis(priors=[1 / 3] * 3).fit(np.hstack(widened).T, labels)
-    found = whole(compared(trained_project(tmp_path, images, classes={"classifier": "likelihood"})), "classes_2012")
+    found = whole(
+        compared(trained_project(tmp_path, images, classes={"classifier": "likelihood"})), "classes_2012"
+    )
     assert np.mean(found.ravel() == model.predict(images["2012"].reshape(3, -1).T)) > 0.999
     assert np.mean(found == true_classes(1) + 1) < 0.95
 
@@ -48,7 +50,10 @@ def test_a_plateau_takes_the_widths_that_the_user_sets(tmp_path):
     bands = image(0)[:1]
     widths = [{"name": "Forest", "date": "2001", "band": 1, "left": 0, "right": 300}]
     settings = {"classifier": "plateau-range", "widths": widths}
-    found = whole(compared(trained_project(tmp_path, {"2001": bands, "2012": bands}, classes=settings)), "membership_2001")
+    found = whole(
+        compared(trained_project(tmp_path, {"2001": bands, "2012": bands}, classes=settings)),
+        "membership_2001",
+    )
     own = training_pixels(bands)[0]
     above = np.maximum(bands[0] - own.max(), 0)
     expected = np.exp(-3 * above / 300) * (bands[0] >= own.min()) * (above <= 300)
@@ -91,14 +96,20 @@ def test_a_training_raster_trains_as_polygons_do(tmp_path):
     for code, (top, left, bottom, right) in enumerate(BOXES.values(), start=1):
         labels[top:bottom, left:right] = code
     project = trained_project(tmp_path)
-    from_raster = project.edited(classes={"training": [{"path": write_raster(tmp_path / "labels.tif", labels)}]})
-    np.testing.assert_allclose(*(whole(compared(each), "membership_2012") for each in (project, from_raster)), atol=1e-6)
+    from_raster = project.edited(
+        classes={"training": [{"path": write_raster(tmp_path / "labels.tif", labels)}]}
+    )
+    np.testing.assert_allclose(
+        *(whole(compared(each), "membership_2012") for each in (project, from_raster)), atol=1e-6
+    )
 
 
 def test_too_few_training_pixels_are_regularised_with_a_warning_that_names_the_class(tmp_path):
     areas = [({"class": name}, (2, 45, 3, 47) if name == "water" else box) for name, box in BOXES.items()]
     comparison = compared(trained_project(tmp_path, areas=areas))
-    assert any('"water" has 2 training pixels, and 3 bands need at least 4' in note for note in comparison.notes)
+    assert any(
+        '"water" has 2 training pixels, and 3 bands need at least 4' in note for note in comparison.notes
+    )
     assert accuracy(comparison, "2001", 0) > 0.9
 
 

@@ -28,7 +28,9 @@ def classes(project):
 
 def test_a_renamed_class_or_date_keeps_every_result(project):
     legend, known = classes(project)
-    renamed = renaming.rename_date(renaming.rename_class(project, legend, known["forest"], "old wood"), "2012", "now")
+    renamed = renaming.rename_date(
+        renaming.rename_class(project, legend, known["forest"], "old wood"), "2012", "now"
+    )
     assert renamed.query.text == '"old wood"@2001 AND wet'
     assert classes(renamed)[0].classes[0].color == known["forest"].color
     for name in ("query", "likelihood", "transitions"):
@@ -40,7 +42,9 @@ def test_merged_classes_are_trained_as_one(project, tmp_path_factory):
     merged = renaming.merge_class(project, known["forest"], known["pasture"])
     areas = [({"class": "water" if name == "water" else "pasture"}, box) for name, box in BOXES.items()]
     as_one = trained_project(tmp_path_factory.mktemp("one"), areas=areas)
-    np.testing.assert_allclose(*(whole(compared(each), "membership_2001") for each in (merged, as_one)), atol=1e-5)
+    np.testing.assert_allclose(
+        *(whole(compared(each), "membership_2001") for each in (merged, as_one)), atol=1e-5
+    )
 
 
 def test_a_deleted_class_is_gone_until_it_is_added_again(project):
@@ -49,7 +53,10 @@ def test_a_deleted_class_is_gone_until_it_is_added_again(project):
     assert legend.names == ["forest", "pasture"]
     with pytest.raises(InputError, match='no class "water"'):
         compared(deleted)
-    assert compared(renaming.add_class(deleted, legend, "Water")).summary["query"] == compared(project).summary["query"]
+    assert (
+        compared(renaming.add_class(deleted, legend, "Water")).summary["query"]
+        == compared(project).summary["query"]
+    )
 
 
 def test_a_name_that_is_taken_is_refused(project):

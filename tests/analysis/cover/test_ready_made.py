@@ -33,7 +33,9 @@ def test_every_transition_has_its_own_code_which_the_table_explains(tmp_path, co
 
 def test_codes_can_be_named_and_merged_and_still_be_asked_for(tmp_path):
     named = [{"name": "forest", "labels": [1, 2]}]
-    project = maps(tmp_path, [1, 2, 3], [3, 1, 3], classes={"named": named}, query={"text": "Forest@a AND 2@b"})
+    project = maps(
+        tmp_path, [1, 2, 3], [3, 1, 3], classes={"named": named}, query={"text": "Forest@a AND 2@b"}
+    )
     assert whole(compared(project), "query").tolist() == [[0, 1, 0]]
 
 
@@ -61,7 +63,9 @@ def test_our_own_outputs_work_as_inputs(tmp_path, kind):
 
 
 def test_a_map_can_be_compared_with_an_image(tmp_path):
-    named = [{"name": name, "labels": [code, name]} for code, name in enumerate(("forest", "pasture", "water"))]
+    named = [
+        {"name": name, "labels": [code, name]} for code, name in enumerate(("forest", "pasture", "water"))
+    ]
     images = {"2001": true_classes(0).astype(np.uint8), "2012": image(1)}
     comparison = compared(trained_project(tmp_path, images, classes={"named": named}))
     assert comparison.summary["transitions"]["pixels"][0][1] == pytest.approx(400, abs=15)
