@@ -1,3 +1,4 @@
+import re
 from urllib.parse import urlsplit
 
 import pytest
@@ -57,7 +58,9 @@ def visit(browser):
     for page in pages:
         page.close()
     news = [log.read_bytes()[start:].decode(errors="replace") for log, start in logs.items()]
-    faults += [text for text in news if "Traceback" in text]
+    records = re.split(r"(?m)^(?=\d{4}-\d\d-\d\d )", "\n".join(news))
+    # Bokeh logs one whenever a visitor leaves while it is sending.
+    faults += [text for text in records if "Traceback" in text and "WebSocketClosedError" not in text]
     assert not faults, "\n".join(faults)
 
 

@@ -19,7 +19,7 @@ from PIL import Image
 from playwright.sync_api import Browser, Locator, Page, Playwright, expect
 
 #: Only a failure waits this long, so it can suit the slowest machine.
-PATIENCE_SECONDS = 60
+PATIENCE_SECONDS = float(os.environ.get("FUZZYCHANGE_TEST_PATIENCE", 180))
 NO_BROWSER = (
     "No browser was found. Install chromium, or run `.venv/bin/playwright install chromium`, "
     "or set FUZZYCHANGE_BROWSER to a Chromium or Chrome program."
@@ -107,6 +107,10 @@ def sentence(page: Page) -> Locator:
     return page.get_by_role("status")
 
 
+def alert(page: Page) -> Locator:
+    return page.get_by_role("alert")
+
+
 def field(page: Page, label: str) -> Locator:
     """The list or box with this label. Of a slider, its box."""
     return page.get_by_label(label, exact=True).and_(page.locator(":not([type=range])"))
@@ -129,10 +133,6 @@ def enter(page: Page, label: str, value: str | float) -> None:
     field(page, label).press("Enter")
 
 
-def unfold(page: Page, title: str) -> None:
-    page.locator(f'details[data-key="{title}"]').evaluate("fold => fold.open = true")
-
-
 def switch_tab(page: Page, title: str, picture: str | None = None) -> None:
     """Wait for the tab's controls, whose key is the first word of its title, and for `picture` if given."""
     page.get_by_role("tab", name=title, exact=True).click()
@@ -149,19 +149,40 @@ def open_pair(page: Page, before: str, after: str) -> None:
     button(page, "Open pair").click()
 
 
-def drag(page: Page, target: Locator, right: float, down: float = 0, grip: float = 0.5) -> None:
-    """`grip` is where to take hold, as a share of the target's width."""
+def drag(
+    page: Page, target: Locator, right: float, down: float = 0, grip: float = 0.5, steps: int = 4
+) -> None:
+    """`grip` is where to take hold, as a share of the target's width. Each of the `steps` may redraw."""
     box = target.bounding_box()
     assert box is not None
     x, y = box["x"] + box["width"] * grip, box["y"] + box["height"] / 2
     page.mouse.move(x, y)
     page.mouse.down()
-    page.mouse.move(x + right, y + down, steps=4)
+    page.mouse.move(x + right, y + down, steps=steps)
     page.mouse.up()
 
 
-def _canvas(page: Page) -> str:
-    return str(the_map(page).locator(".top canvas").first.evaluate("canvas => canvas.toDataURL()"))
+def _canvas(page: Page) -> Locator:
+    return the_map(page).locator(".top canvas").first
+
+
+def _glance(page: Page) -> dict[str, float]:
+    """A checksum of the upper picture, and the share that is painted. Quick enough to poll."""
+    found: dict[str, float] = _canvas(page).evaluate("""canvas => {
+        const {data} = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height)
+        const pixels = new Uint32Array(data.buffer)
+        let checksum = 0, painted = 0
+        for (let n = 0; n < pixels.length; n++) {
+            checksum = (Math.imul(checksum, 16777619) + pixels[n]) | 0
+            painted += pixels[n] !== 0
+        }
+        return {checksum, painted: painted / pixels.length}
+    }""")
+    return found
+
+
+def painted_share(page: Page) -> float:
+    return _glance(page)["painted"]
 
 
 def _decode(png: bytes) -> np.ndarray:
@@ -170,7 +191,8 @@ def _decode(png: bytes) -> np.ndarray:
 
 def map_pixels(page: Page) -> np.ndarray:
     """The upper picture alone, as (row, col, RGBA), without the legend or anything else over it."""
-    return _decode(base64.b64decode(_canvas(page).partition(",")[2]))
+    address = _canvas(page).evaluate("canvas => canvas.toDataURL()")
+    return _decode(base64.b64decode(address.partition(",")[2]))
 
 
 def screen_pixels(page: Page) -> np.ndarray:
@@ -182,7 +204,7 @@ def wait_for_map(page: Page, label: str | None = None) -> None:
     """Wait until a picture is painted. `label` is the start of its layer's title, or its date."""
     if label is not None:
         expect(the_map(page).locator(".swipe .right")).to_have_text(re.compile(f"^{re.escape(label)}"))
-    eventually(lambda: map_pixels(page)[..., 3].any(), "a picture on the map")
+    eventually(lambda: painted_share(page), "a picture on the map")
     # Bokeh paints a frame or two after its data arrive.
     page.evaluate("async () => { for (let n = 0; n < 4; n++) await new Promise(requestAnimationFrame) }")
 
@@ -190,9 +212,9 @@ def wait_for_map(page: Page, label: str | None = None) -> None:
 @contextlib.contextmanager
 def redraw(page: Page) -> Iterator[None]:
     """Leaves once the upper picture differs from what it was on entry."""
-    before = _canvas(page)
+    before = _glance(page)
     yield
-    eventually(lambda: _canvas(page) != before, "the map to change")
+    eventually(lambda: _glance(page) != before, "the map to change")
 
 
 def table(page: Page, name: str) -> list[list[str]]:
