@@ -1,0 +1,155 @@
+"""Time a visitor's work on a simulated scene of Landsat's size, and watch the server's memory.
+
+Run on Linux, from the top of the repository: python -m benchmarks.full_scene DIR
+To time more, add a function to `STEPS`. Each finds the page as the one before left it.
+"""
+
+import argparse
+import contextlib
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import rasterio
+from playwright.sync_api import Page, expect, sync_playwright
+
+from tests.browser import driving as ui
+
+SIZE = 7800
+LIMIT_BYTES = 2 * 10**9
+REPEATS = 5
+
+
+def peak_bytes(pid: int) -> int:
+    """The kernel's own high-water mark, which misses no spike as sampling would."""
+    found = re.search(r"VmHWM:\s+(\d+) kB", Path(f"/proc/{pid}/status").read_text())
+    assert found is not None
+    return int(found[1]) * 1024
+
+
+@dataclass
+class Visit:
+    page: Page
+    server: ui.Server
+    downloads: Path
+    seconds: dict[str, list[float]] = field(default_factory=dict)
+    peaks: dict[str, int] = field(default_factory=dict)
+
+    @contextlib.contextmanager
+    def timed(self, name: str) -> Iterator[None]:
+        """Times under one name are reported as their median."""
+        start = time.perf_counter()
+        yield
+        self.seconds.setdefault(name, []).append(time.perf_counter() - start)
+        self.peaks[name] = peak_bytes(self.server.pid)
+
+    def wait_for_step(self, full_resolution: bool) -> None:
+        """Polls, because the pauses of `expect` grow to a second."""
+        ui.eventually(
+            lambda: (ui.the_map(self.page).get_attribute("data-step") == "1") == full_resolution, "the zoom"
+        )
+
+    def wait_until_filled(self) -> None:
+        ui.eventually(lambda: ui.painted_share(self.page) > 0.99, "the map to fill")
+
+
+def open_scene(visit: Visit) -> None:
+    with visit.timed("Load the page, to the first picture"):
+        ui.load(visit.page, visit.server.url)
+
+
+def zoom_and_pan(visit: Visit, what: str) -> None:
+    page = visit.page
+    ui.the_map(page).hover()
+    with visit.timed(f"Zoom to full resolution: {what}"):
+        page.mouse.wheel(0, -1200)
+        visit.wait_for_step(full_resolution=True)
+        visit.wait_until_filled()
+    for _ in range(REPEATS):
+        with visit.timed(f"Pan by 400 screen pixels: {what}"):
+            with ui.redraw(page):
+                ui.drag(page, ui.the_map(page), -400, grip=0.9, steps=1)
+            visit.wait_until_filled()
+
+
+def show_everything(visit: Visit) -> None:
+    ui.button(visit.page, "Show everything").click()
+    visit.wait_for_step(full_resolution=False)
+    ui.wait_for_map(visit.page)
+
+
+def browse_images(visit: Visit) -> None:
+    zoom_and_pan(visit, "both dates")
+    show_everything(visit)
+
+
+def detect(visit: Visit) -> None:
+    with visit.timed("Open Membership: fit, compute and score the change image"):
+        ui.switch_tab(visit.page, "Membership", "Possibility")
+
+
+def tune(visit: Visit) -> None:
+    def move_slider(where: str, start: int) -> None:
+        for value in range(start, start + REPEATS):
+            with visit.timed(f"Move λ, to the repaint: {where}"), ui.redraw(visit.page):
+                ui.slider(visit.page, "Sharpness λ").fill(str(value))
+
+    move_slider("whole scene", 1)
+    zoom_and_pan(visit, "possibility")
+    move_slider("full resolution", 1 + REPEATS)
+    show_everything(visit)
+
+
+def put_into_words(visit: Visit) -> None:
+    with visit.timed("Open Linguistic map"):
+        ui.switch_tab(visit.page, "Linguistic map", "Change in words")
+
+
+def export(visit: Visit) -> None:
+    with visit.timed("Export possibility.tif"):
+        file = ui.download(visit.page, "possibility.tif", visit.downloads)
+    with rasterio.open(file) as dataset:
+        assert dataset.shape == (SIZE, SIZE), f"The export has {dataset.shape} pixels."
+    with visit.timed("Export everything"):
+        ui.download(visit.page, "fuzzychange.zip", visit.downloads)
+
+
+STEPS: tuple[Callable[[Visit], None], ...] = (open_scene, browse_images, detect, tune, put_into_words, export)
+
+
+def report(visit: Visit) -> str:
+    rows = [
+        f"| {name} | {statistics.median(times):.2f} | {visit.peaks[name] / 1e6:,.0f} |"
+        for name, times in visit.seconds.items()
+    ]
+    return "\n".join(["| Step | Seconds | Server's peak so far (MB) |", "|---|--:|--:|", *rows])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, metavar="DIR", help="Holds the scene; it is written if missing.")
+    project = parser.parse_args().folder.resolve() / "project.toml"
+    if not project.is_file():
+        subprocess.run([*ui.COMMAND, "demo", project.parent, "--size", str(SIZE)], cwd=ui.ROOT, check=True)
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as downloads:
+        browser = ui.launch(playwright) or sys.exit(ui.NO_BROWSER)
+        with ui.serving(project) as server:
+            visit = Visit(ui.new_page(browser, 1920, 1080), server, Path(downloads))
+            for step in STEPS:
+                print(f"{step.__name__}…", file=sys.stderr, flush=True)
+                step(visit)
+                expect(ui.alert(visit.page)).to_have_count(0)
+            peak = peak_bytes(server.pid)
+    print(report(visit))
+    if peak >= LIMIT_BYTES:
+        sys.exit(f"The server took {peak / 1e9:.2f} GB, and must stay under {LIMIT_BYTES / 1e9:g} GB.")
+
+
+if __name__ == "__main__":
+    main()
