@@ -4,6 +4,7 @@ import sys
 
 import numpy as np
 import pytest
+import rasterio
 from affine import Affine
 
 from dashboard.cli import main
@@ -11,6 +12,7 @@ from fuzzycore.project.file import read_project
 from tests.rasters import TRANSFORM, write_raster
 
 DETECT = "detect 2001.tif 2012.tif --out out"
+COMPARE = "compare 2001=2001.tif 2012=2012.tif --out out"
 
 
 @pytest.fixture(autouse=True)
@@ -67,6 +69,44 @@ def test_run_reproduces_detect(command, tmp_path, options):
     assert contents(tmp_path / "again") == contents(tmp_path / "out")
 
 
+def test_compare_writes_its_files_with_the_names_of_the_classes(command, tmp_path):
+    code, printed, _ = command(f"{COMPARE} --training truth.tif --class-names 0=old,1==1+1 --query old@2012")
+    assert code == 0 and "is old in 2012" in printed
+    assert set(contents(tmp_path / "out")) > {
+        *("membership_2001.tif", "membership_2012.tif", "classes_2001.tif", "classes_2012.tif"),
+        *("transitions.tif", "magnitude.tif", "query.tif", "transitions.csv", "summary.json", "project.toml"),
+    }
+    with rasterio.open("out/membership_2012.tif") as file:
+        assert file.descriptions == ("old", "=1+1")
+        np.testing.assert_allclose(file.read().sum(axis=0), 1, atol=1e-5)
+    with rasterio.open("out/transitions.tif") as file:
+        assert file.colormap(1)[1] != file.colormap(1)[101] and file.overviews(1)
+    assert "\nold,'=1+1,1," in (tmp_path / "out/transitions.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--training 2012=truth.tif --classifier plateau --bands 1,3 --elevation 2001.tif --query slope>5",
+        "--classifier cmeans --clusters 3 --query cluster_1@2001 --opening 3 --operators product --cut 0.3",
+    ],
+)
+def test_run_reproduces_compare(command, tmp_path, options):
+    assert command(f"{COMPARE} {options}")[0] == command("run out/project.toml --out again")[0] == 0
+    assert contents(tmp_path / "again") == contents(tmp_path / "out")
+
+
+def test_an_unknown_class_is_pointed_at(command, tmp_path):
+    code, _, error = command(f"{COMPARE} --training truth.tif --class-names 1=forest --query (forst@2001)")
+    assert code == 2 and 'Did you mean "forest"?' in error
+    assert error.endswith("  (forst@2001)\n   ^^^^^\n") and not (tmp_path / "out").exists()
+
+
+def test_a_date_cannot_name_a_file_outside_the_folder(command, tmp_path):
+    assert command("compare ../up=truth.tif a:b=truth.tif --layers classes --out out")[0] == 0
+    assert {path.name for path in tmp_path.glob("out/*.tif")} == {"classes_.._up.tif", "classes_a_b.tif"}
+
+
 def test_layers_limit_the_rasters(command, tmp_path):
     command(f"{DETECT} --layers change,Possibility.tif")
     assert {path.stem for path in tmp_path.glob("out/*.tif")} == {"change", "possibility"}
@@ -96,6 +136,18 @@ def test_running_in_place_keeps_the_users_comments(command, tmp_path):
         (f"{DETECT} --upper 3", "--method manual"),
         (f"{DETECT} --sigmas 2", "--method sigma"),
         (f"{DETECT} --changed-value 1", "Add --reference"),
+        (COMPARE, "--training"),
+        (f"{COMPARE} --training absent.geojson", "absent.geojson"),
+        (f"{COMPARE} --training far.tif", "overlap"),
+        (f"{COMPARE} --training 1999=truth.tif", 'no date "1999"'),
+        (f"{COMPARE} --training truth.tif --layers query", "It needs a query"),
+        (f"{COMPARE} --training truth.tif --classifier cmeans", "uses no training"),
+        (f"{COMPARE} --training truth.tif --class-names forest", "1=forest"),
+        (f"{COMPARE} --training truth.tif --opening 4", "odd size"),
+        (f"{COMPARE} --classifier cmeans --fuzziness 0", "fuzziness"),
+        (f"{COMPARE} --class-field class", "Add --training"),
+        ("compare a=2001.tif --out out", "two dates"),
+        ("compare a=truth.tif A=truth.tif --out out", "its own name"),
         ("run absent.toml --out out", "absent.toml"),
         ("run 2001.tif --out out", "2001.tif"),
         ("demo out --size 3", "Choose a size"),
@@ -112,7 +164,7 @@ def test_bad_input_gets_one_message_and_spoils_nothing(command, tmp_path, line, 
     assert contents(tmp_path / "out") == {"change.tif": b"earlier"}
 
 
-@pytest.mark.parametrize("name", ["serve", "detect", "run", "demo"])
+@pytest.mark.parametrize("name", ["serve", "detect", "compare", "run", "demo"])
 def test_help_has_an_example(command, name):
     assert f"Example: fuzzychange {name}" in command(f"{name} --help")[1]
 

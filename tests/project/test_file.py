@@ -122,3 +122,11 @@ def test_the_reader_gives_a_project_or_one_message(content):
     else:
         assert isinstance(project, Project)
         assert read(to_text(project)) == project
+
+
+@given(st.text("IF x'\"\\\n\r\t#é", max_size=20))
+@example("IF a\nIF b'")
+@example("\nIF a\nIF b\n")
+def test_rules_round_trip_as_typed(rules):
+    project = read(TEXT).edited(transitions={"rules": rules})
+    assert read(to_text(project)) == project

@@ -63,9 +63,10 @@ def test_on_chiapas_the_cloud_proof_query_stops_reporting_clouds_as_forest_loss(
     with rasterio.open(paths[1]) as file:
         fmask = file.read(8)
     reading = {"bands": range(1, 8)} if drawn else {"cloud_band": 8}
+    training = [{"path": folder / "chiapas" / "training_data.shp"}]
     project = Project.from_values({
-        "dates": [{"name": name, "path": path, **reading} for name, path in zip((1999, 2002), paths, strict=True)],
-        "classes": {"classifier": classifier, "training": [{"path": folder / "chiapas" / "training_data.shp"}]},
+        "dates": [{"name": 1999, "path": paths[0], **reading}, {"name": 2002, "path": paths[1], **reading}],
+        "classes": {"classifier": classifier, "training": training},
     })  # fmt: skip
     if drawn:
         grid = Workspace().stack(project).grid

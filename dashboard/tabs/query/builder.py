@@ -84,7 +84,10 @@ def _controls(operand: Operand, known: Vocabulary) -> list[Control]:
         case Is(variable, term):
             return condition(variable, "set", term)
         case Compare(variable, relation, value):
-            return [*condition(variable, "relation", relation), Control("value", "Value", value)]
+            return [
+                *condition(variable, "relation", relation),
+                Control("value", "Value", str(value).removesuffix(".0")),
+            ]
         case Saved(name):
             return [subject("saved", name)]
 

@@ -1,5 +1,7 @@
 """A slider move costs what the screen holds, never what the scene holds."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -32,7 +34,7 @@ def spy_on(monkeypatch, owner, method):
     windows, original = [], getattr(owner, method)
 
     def spy(self, window, *arguments, **options):
-        windows.append(window)
+        windows.append(replace(window, rough=False))
         return original(self, window, *arguments, **options)
 
     monkeypatch.setattr(owner, method, spy)
