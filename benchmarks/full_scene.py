@@ -116,11 +116,67 @@ def export(visit: Visit) -> None:
         file = ui.download(visit.page, "possibility.tif", visit.downloads)
     with rasterio.open(file) as dataset:
         assert dataset.shape == (SIZE, SIZE), f"The export has {dataset.shape} pixels."
-    with visit.timed("Export everything"):
+
+
+def count_in_background(visit: Visit, name: str) -> None:
+    page = visit.page
+    assert ui.sentence(page).inner_text().startswith("About"), "An estimate must say that it is one."
+    with visit.timed(f"Exact totals follow: {name}"):
+        expect(page.get_by_role("progressbar", name="Counting every pixel")).to_be_visible()
+        ui.eventually(lambda: not ui.sentence(page).inner_text().startswith("About"), "the totals")
+
+
+def classify(visit: Visit) -> None:
+    page = visit.page
+    with visit.timed("Open Classes: train, and map the first date"):
+        ui.switch_tab(page, "Classes", "Classes in")
+    ui.choose(page, "Show", "Membership: forest")
+    ui.wait_for_map(page, "Membership of forest")
+    for value in range(1, 1 + REPEATS):
+        with visit.timed("Move the fuzziness, to the repaint"), ui.redraw(page):
+            ui.slider(page, "Fuzziness exponent p").fill(str(value / 2))
+    count_in_background(visit, "classes at three dates")
+
+
+def ask(visit: Visit) -> None:
+    page = visit.page
+
+    def edit(where: str) -> None:
+        for _ in range(REPEATS + 1):
+            with visit.timed(f"Edit the query, to the repaint: {where}"), ui.redraw(page):
+                ui.field(page, "NOT 2").click()
+
+    with visit.timed("Open Query"):
+        ui.switch_tab(page, "Query", "Fuzzy answer")
+    edit("whole scene")
+    count_in_background(visit, "query")
+    ui.field(page, "Remove thin patches (opening)").click()
+    expect(ui.the_map(page)).to_contain_text("Preview at")
+    count_in_background(visit, "filtered query")
+    zoom_and_pan(visit, "filtered query")
+    edit("full resolution")
+    show_everything(visit)
+    with visit.timed("Export query.tif"):
+        ui.download(page, "query.tif", visit.downloads)
+
+
+def follow_transitions(visit: Visit) -> None:
+    for name, picture in (("Transitions", "Direction of change"), ("Rules", "Grade of likelihood")):
+        with visit.timed(f"Open {name}"):
+            ui.button(visit.page, name).click()
+            ui.wait_for_map(visit.page, picture)
+        count_in_background(visit, name.lower())
+
+
+def export_everything(visit: Visit) -> None:
+    with visit.timed("Export the main layers of both steps and all tables"):
         ui.download(visit.page, "fuzzychange.zip", visit.downloads)
 
 
-STEPS: tuple[Callable[[Visit], None], ...] = (open_scene, browse_images, detect, tune, put_into_words, export)
+STEPS: tuple[Callable[[Visit], None], ...] = (
+    *(open_scene, browse_images, detect, tune, put_into_words, export),
+    *(classify, ask, follow_transitions, export_everything),
+)
 
 
 def report(visit: Visit) -> str:

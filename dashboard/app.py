@@ -130,8 +130,11 @@ class Page:
         self._progress.pop("exporting", None)
         self._complain(error)
 
+    def _explain(self, error: Exception) -> str:
+        return self.session.library.in_labels(explain(error))
+
     def _complain(self, error: Exception) -> None:
-        self.session.error = explain(error)
+        self.session.error = self._explain(error)
         self._show_frame()
 
     def _pick(self, row: int, col: int) -> None:
@@ -186,11 +189,13 @@ class Page:
             return
         if project != session.history.current:
             session.revert()
-            session.error, session.notice = explain(error), ""
+            session.error, session.notice = self._explain(error), ""
             self._show_frame()
             self._draw()
             return
-        screen = Screen(explain(error), tab.draw_without_result(project), render("empty.html", tab=tab.title))
+        screen = Screen(
+            self._explain(error), tab.draw_without_result(project), render("empty.html", tab=tab.title)
+        )
         self._drawn(tab, project, action, screen)
 
     def _report(self, job: str, task: str, done: float) -> None:

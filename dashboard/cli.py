@@ -9,6 +9,7 @@ import typer
 from dashboard.commands.common import Layers, Out, option, work_out
 from dashboard.commands.compare import compare
 from dashboard.commands.detect import detect
+from dashboard.memory import limit_arenas
 from dashboard.terminal import progress_bar
 from fuzzycore.errors import InputError
 
@@ -86,6 +87,7 @@ def demo(
 
 
 def main() -> None:
+    limit_arenas()
     for stream in (sys.stdout, sys.stderr):
         # A Windows console may lack λ or ×.
         if hasattr(stream, "reconfigure"):

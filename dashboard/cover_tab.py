@@ -40,7 +40,7 @@ class CoverTab(Tab):
             if cover.kinds[date] == "image" and scene.overview_window.step > 1:
                 progress("Reading the images", number / len(cover.dates))
                 # Held from now on, it serves every map and estimate of the whole scene.
-                _ = scene.overview
+                _ = scene.glance
         self._cover = cover
         return cover
 

@@ -67,6 +67,12 @@ class Library:
                 return (Path(name) / path.relative_to(root)).as_posix()
         return path.name
 
+    def in_labels(self, message: str) -> str:
+        """A message of the core, which knows files by their paths on the server, as a visitor knows them."""
+        for name, root in self._roots.items():
+            message = message.replace(f'"{root}{os.sep}', f'"{name}/')
+        return message
+
     def path(self, label: str) -> Path:
         name, _, rest = label.partition("/")
         if name in self._roots:

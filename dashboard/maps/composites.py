@@ -58,7 +58,7 @@ def composite(stack: Stack, dates: tuple[str, str], date: str, view: View) -> Pi
     )
     shared = view.shared_stretch and corresponds
     limits = tuple(
-        _limits((earlier if shared else scene).overview[position], view.stretch)
+        _limits((earlier if shared else scene).glance[position], view.stretch)
         for position in (chosen if shared else positions)
     )
     identity = scene.identity, tuple(positions), limits
@@ -66,8 +66,6 @@ def composite(stack: Stack, dates: tuple[str, str], date: str, view: View) -> Pi
 
 
 def _read(scene: Scene, positions: list[int], window: Window) -> Array:
-    if window == scene.overview_window:
-        return scene.overview[positions]
     return scene.read(replace(window, rough=True), positions)
 
 

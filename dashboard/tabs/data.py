@@ -106,7 +106,7 @@ class DataTab(Tab):
 
     def _card(self, date: Date, stack: Stack, kind: Kind) -> _Card:
         aligned, scene = stack.scenes[date.name], stack.originals[date.name]
-        valid = float(np.mean(~np.isnan(aligned.overview).any(axis=0)))
+        valid = float(np.mean(~np.isnan(aligned.glance).any(axis=0)))
         file = self.session.library.label(date.path)
         return _Card(date, scene, file, crs_name(scene.grid), valid, aligned.overview_window.step > 1, kind)
 

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import groupby
+from weakref import WeakValueDictionary
 
 import numpy as np
 from odc.geo.geobox import GeoBox
@@ -16,6 +17,7 @@ from fuzzycore.geodata.sources import file_state
 from fuzzycore.geodata.windows import Window, step_to_fit
 
 _OVERVIEW_SIDE = 1024
+_glances: WeakValueDictionary[Hashable, Array] = WeakValueDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,7 @@ class Scene:
 
     def read(self, window: Window, positions: Sequence[int] | None = None) -> Array:
         """float32 (band, row, col) with NaN for no data. `positions` count from 0."""
-        if window.rough and (held := self._from_overview(window)) is not None:
+        if window.rough and (held := self._from_glance(window)) is not None:
             return held.copy() if positions is None else held[list(positions)]
         bands = self.bands if positions is None else [self.bands[position] for position in positions]
         parts = [
@@ -48,12 +50,11 @@ class Scene:
             band.decode(stored)
         return values
 
-    def _from_overview(self, window: Window) -> Array | None:
+    def _from_glance(self, window: Window) -> Array | None:
         step = self.overview_window.step
         on_lattice = not (window.row % step or window.col % step or window.step % step)
-        if "overview" not in vars(self) or not on_lattice:
-            return None
-        return self.overview[:, *window.within(self.overview_window)]
+        held = _glances.get(self.identity) if on_lattice else None
+        return None if held is None else held[:, *window.within(self.overview_window)]
 
     @property
     def overview_window(self) -> Window:
@@ -63,6 +64,14 @@ class Scene:
     def overview(self) -> Array:
         """All bands of the whole scene, thinned to about a screenful."""
         return self.read(self.overview_window)
+
+    @cached_property
+    def glance(self) -> Array:
+        """As `overview`, but rough. While any scene holds it, it serves the rough windows of its equals."""
+        held = _glances.get(self.identity)
+        if held is None:
+            held = _glances[self.identity] = self.read(replace(self.overview_window, rough=True))
+        return held
 
     def is_grey(self) -> bool:
         """Whether this is one grey image saved as three equal bands."""

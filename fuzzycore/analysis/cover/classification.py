@@ -77,6 +77,10 @@ class Classification:
                     f"It has too few classes of its own, so it takes the signatures of {trained.lender}, "
                     "adjusted to its brightness."
                 )
+            notes += [
+                f"Band {band + 1} has one value in all training areas, and is left out."
+                for band in trained.constant
+            ]
             absent = [
                 name for name in self.legend.names if name not in trained.signatures and not is_cloud(name)
             ]

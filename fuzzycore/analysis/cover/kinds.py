@@ -1,5 +1,6 @@
 """Whether a date is an image, a ready-made land-cover map, or a stack of memberships."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -33,16 +34,19 @@ def with_kinds(project: Project, files: Files) -> Project:
 
 def _guess(date: Date, files: Files, lenient: bool) -> Kind:
     scene = files.scene(date, codes=True)
-    return files.fits.get(("kind", scene.identity, lenient), partial(_judge, scene, lenient))
+    return files.fits.get(
+        ("kind", scene.identity, lenient), partial(_judge, scene, files.scene(date), lenient)
+    )
 
 
-def _judge(scene: Scene, lenient: bool) -> Kind:
+def _judge(scene: Scene, as_image: Scene, lenient: bool) -> Kind:
     if scene.class_names:
         return "map"
     fractional = any("float" in band.dtype or band.scale != 1 for band in scene.bands)
     if len(scene.bands) > 1 and not (fractional or lenient):
         return "image"
-    values = scene.read(scene.overview_window)
+    # A file's overviews may average codes into fractions, but keep the sum of memberships.
+    values = (scene if len(scene.bands) == 1 else as_image).read(replace(scene.overview_window, rough=True))
     values = values[:, ~np.isnan(values).any(axis=0)]
     if not values.size:
         return "image"

@@ -42,6 +42,20 @@ class Trained:
     signatures: dict[str, Signature]
     #: The date that lent the classes which this one has no training areas for.
     lender: str | None = None
+    #: The positions of the bands that were left out.
+    constant: tuple[int, ...] = ()
+
+    def without_constant_bands(self) -> "Trained":
+        """A band with one value in all training areas tells no class from another."""
+        ends = np.array([(each.minimum, each.maximum) for each in self.signatures.values()])
+        kept = np.flatnonzero(np.ptp(ends, axis=(0, 1))).tolist()
+        if len(kept) in (0, len(self.bands)):
+            return self
+        signatures = {name: each.select(kept) for name, each in self.signatures.items()}
+        constant = tuple(band for place, band in enumerate(self.bands) if place not in kept)
+        return replace(
+            self, bands=[self.bands[place] for place in kept], signatures=signatures, constant=constant
+        )
 
     @cached_property
     def _regularised(self) -> tuple[dict[str, Array], list[str]]:
@@ -180,7 +194,7 @@ def train(
         lent = {name: bridge.carry(each) for name, each in own[lender.date].items()}
         lent |= {name: each.select(bridge.target_bands) for name, each in signatures.items()}
         trained[image.date] = Trained(image, bridge.target_bands, lent, lender.date)
-    return trained
+    return {date: each.without_constant_bands() for date, each in trained.items()}
 
 
 def compile_classifiers() -> None:

@@ -120,6 +120,16 @@ def test_a_duplicated_band_changes_no_membership(tmp_path):
     assert any("regularised" in note for note in doubled.notes)
 
 
+@pytest.mark.parametrize("classifier", ["mahalanobis", "plateau", "likelihood"])
+def test_a_constant_band_changes_no_membership(tmp_path, classifier):
+    settings = {"classes": {"classifier": classifier}}
+    plain = whole(compared(trained_project(tmp_path, **settings)), "membership_2001")
+    padded = np.concatenate([np.full((1, 40, 60), 7, np.float32), image(0)])
+    comparison = compared(trained_project(tmp_path, {"2001": padded, "2012": image(1)}, **settings))
+    np.testing.assert_allclose(whole(comparison, "membership_2001"), plain, atol=1e-6)
+    assert "2001: Band 1 has one value in all training areas, and is left out." in comparison.notes
+
+
 def test_classes_that_look_alike_get_a_warning(tmp_path):
     areas = [({"class": name}, box) for name, box in (BOXES | {"woods": (22, 2, 38, 15)}).items()]
     warnings = Workspace().classify(trained_project(tmp_path, areas=areas)).warnings
