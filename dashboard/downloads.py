@@ -9,7 +9,7 @@ from dashboard.state import Session
 from fuzzycore.analysis.cover.drawn import to_geojson
 from fuzzycore.analysis.export import export
 from fuzzycore.errors import InputError
-from fuzzycore.geodata.writing import staged, write_layers
+from fuzzycore.geodata.writing import staged
 from fuzzycore.progress import Progress
 from fuzzycore.project.file import FILE_NAME, to_text
 from fuzzycore.project.recipe import Project, Step
@@ -82,7 +82,7 @@ def _write_one(session: Session, project: Project, name: str, folder: Path, prog
     stem, _, suffix = name.rpartition(".")
     if suffix == "tif" and stem in result.layers:
         with staged(folder) as staging:
-            write_layers([result.layers[stem]], staging, progress)
+            result.parts[0].write([stem], staging, progress)
     elif suffix == "csv" and stem in result.table_names:
         export(result, folder, [], progress, with_project=False)
     else:

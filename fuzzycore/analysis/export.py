@@ -61,11 +61,13 @@ def export(
     rasters = [f"{name}.tif" for name in chosen]
     _spare_inputs(result, directory, rasters)
     with staged(directory) as staging:
-        for part in result.parts:
-            if own := [name for name in chosen if name in part.layers]:
-                part.write(own, staging, progress)
-        if result.comparison is not None:
-            result.comparison.figures(progress=progress)
+        detection, comparison = result.detection, result.comparison
+        if detection is not None and (own := [name for name in chosen if name in detection.layers]):
+            detection.write(own, staging, progress)
+        if comparison is not None:
+            if own := [name for name in chosen if name in comparison.layers]:
+                comparison.write(own, staging, progress, counting=True)
+            comparison.figures(progress=progress)
         texts = {f"{name}.csv": to_csv(table) for name, table in result.tables.items()}
         texts["summary.json"] = to_json(result.summary)
         if with_project:

@@ -29,7 +29,8 @@ def _mean_of_maxima(strengths: Array, peaks: Array) -> Array:
 
 
 def _centroid(strengths: Array, peaks: Array) -> Array:
-    heights = strengths.astype(np.float64)
+    heights = strengths.astype(np.result_type(strengths, np.float32), copy=False)
+    peaks = peaks.astype(heights.dtype)
     # The union of the clipped triangles is their sum less the overlaps of neighbours.
     areas = _WIDTH * heights * (2 - heights)
     areas[[0, -1]] /= 2
@@ -37,7 +38,9 @@ def _centroid(strengths: Array, peaks: Array) -> Array:
     overlaps = _WIDTH * shared * (1 - shared)
     moment = (areas * peaks).sum(axis=0) - (overlaps * (peaks[:-1] + _WIDTH / 2)).sum(axis=0)
     # The outermost triangles are cut in half, which moves their centroids inward.
-    first, last = (_WIDTH**2 * height * (3 - 3 * height + height**2) / 6 for height in heights[[0, -1]])
+    first, last = (
+        _WIDTH**2 * height * (3 - 3 * height + height**2) / 6 for height in (heights[0], heights[-1])
+    )
     return (moment + first - last) / (areas.sum(axis=0) - overlaps.sum(axis=0))
 
 

@@ -9,7 +9,7 @@ from fuzzycore.geodata.layer import Reader
 from fuzzycore.geodata.windows import Window
 
 # For all visitors together.
-LIMIT_BYTES = 320 * 2**20
+LIMIT_BYTES = 256 * 2**20
 _arrays: OrderedDict[Hashable, Array] = OrderedDict()
 _lock = threading.Lock()
 

@@ -46,12 +46,16 @@ def inverse_distance_memberships(squared: Array, exponent: float) -> Array:
     [0.75, 0.25]
     """
     nearest = squared.min(axis=0)
-    with np.errstate(invalid="ignore", under="ignore"):
+    with np.errstate(invalid="ignore", under="ignore", divide="ignore"):
         weights = nearest / squared
         # 0/0 on a class mean, and ∞/∞ far from them all.
         if ((nearest == 0) | (nearest == np.inf)).any():
             weights[squared == nearest] = 1
-        weights **= exponent
+        if exponent != 1:
+            # NumPy's logarithm and exponential are vectorised on more processors than its power.
+            np.log(weights, out=weights)
+            weights *= exponent
+            np.exp(weights, out=weights)
     weights /= weights.sum(axis=0)
     return weights
 

@@ -152,9 +152,12 @@ class Comparison:
             _add(totals, parts)
         return totals
 
-    def write(self, names: Sequence[str], directory: Path, progress: Progress) -> None:
-        """Write layers as ``NAME.tif``, and count what the tables need in the same pass."""
-        products, missing = [self.products[name] for name in names], self._missing(None)
+    def write(
+        self, names: Sequence[str], directory: Path, progress: Progress, counting: bool = False
+    ) -> None:
+        """Write layers as ``NAME.tif``. With `counting`, count what the tables need in the same pass."""
+        products = [self.products[name] for name in names]
+        missing = self._missing(None) if counting else []
         files = [GeoTiff.from_layer(self.layers[name], directory) for name in names]
 
         def compute(window: Window) -> list[Array]:
