@@ -109,8 +109,6 @@ def _read_with_gdal(path: Path, label: str, encoding: str | None = None) -> Cont
             ]
             systems.add(about["crs"])
     if len(systems) > 1:
-        raise InputError(
-            f'The layers of "{label}" have different CRSs. Save the training areas as one layer.'
-        )
+        raise InputError(f'The layers of "{label}" have different CRSs. Save the features as one layer.')
     crs = next(iter(systems), None)
     return geometries, records, CRS(crs) if crs else None

@@ -29,7 +29,7 @@ def read_geojson(text: str, label: str) -> Content:
         raise bad_syntax(label, "JSON", error.lineno, error.colno) from error
     kind = document.get("type") if isinstance(document, dict) else None
     if kind not in ("FeatureCollection", "Feature", *_GEOMETRIES):
-        raise InputError(f'"{label}" is JSON, but not GeoJSON. Export the areas as GeoJSON or GeoPackage.')
+        raise InputError(f'"{label}" is JSON, but not GeoJSON. Export it as GeoJSON or GeoPackage.')
     features = document["features"] if kind == "FeatureCollection" else [document]
     shapes = [each if each.get("type") in _GEOMETRIES else each.get("geometry") for each in features]
     geometries = [shapely.geometry.shape(_flattened(shape)) if shape else None for shape in shapes]

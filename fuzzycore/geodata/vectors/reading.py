@@ -56,7 +56,7 @@ def read_features(path: Path) -> Features:
         place for place, geometry in enumerate(geometries) if geometry is not None and not geometry.is_empty
     ]
     if not kept:
-        raise InputError(f'"{path.name}" holds no points or polygons. Choose a file of training areas.')
+        raise InputError(f'"{path.name}" holds no points or polygons. Choose a file that has some.')
     shapes = np.array([geometries[place] for place in kept], dtype=object)
     if not np.isfinite(shapely.get_coordinates(shapes)).all():
         raise unreadable(path.name)

@@ -26,5 +26,5 @@ def unknown_crs(label: str) -> InputError:
 def too_large(label: str) -> InputError:
     return InputError(
         f'"{label}" holds more than {MAX_BYTES // 2**20} MB, the limit for a vector file. '
-        "Keep only the training areas."
+        "Keep only the features and columns that you need."
     )
