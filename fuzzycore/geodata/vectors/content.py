@@ -4,6 +4,8 @@ import json
 import re
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
 from pyproj import CRS
 
 from fuzzycore.errors import InputError
@@ -13,6 +15,11 @@ DEGREES = "EPSG:4326"
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|\xc3[\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]")
 #: Geometries, the attributes of each, and their CRS.
 Content = tuple[list[Any], list[dict[str, Any]], CRS | None]
+
+
+def fit_degrees(coordinates: ArrayLike) -> bool:
+    """Coordinates that name no CRS are degrees if they can be, and otherwise in that of the images."""
+    return not (np.abs(coordinates) > (360, 90)).any()
 
 
 def decode(content: bytes, label: str, declared: str | None = None) -> str:

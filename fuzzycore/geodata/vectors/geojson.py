@@ -4,13 +4,12 @@ import json
 import re
 from typing import Any
 
-import numpy as np
 import shapely
 from pyproj import CRS
 from pyproj.exceptions import ProjError
 
 from fuzzycore.errors import InputError
-from fuzzycore.geodata.vectors.content import DEGREES, Content
+from fuzzycore.geodata.vectors.content import DEGREES, Content, fit_degrees
 from fuzzycore.geodata.vectors.refusals import bad_syntax, unknown_crs
 
 _GEOMETRIES = (
@@ -36,7 +35,7 @@ def read_geojson(text: str, label: str) -> Content:
     records = [dict(feature.get("properties") or {}) for feature in features]
     if document.get("crs"):
         return geometries, records, _named_crs(document["crs"], label)
-    in_degrees = not (np.abs(shapely.get_coordinates(geometries)) > (360, 90)).any()
+    in_degrees = fit_degrees(shapely.get_coordinates(geometries))
     return geometries, records, CRS(DEGREES) if in_degrees else None
 
 

@@ -19,15 +19,18 @@ from fuzzycore.geodata.vectors.content import Content, decode
 from fuzzycore.geodata.vectors.features import Features
 from fuzzycore.geodata.vectors.geojson import read_geojson
 from fuzzycore.geodata.vectors.kml import read_kml
-from fuzzycore.geodata.vectors.refusals import MAX_BYTES, too_large, unreadable
+from fuzzycore.geodata.vectors.refusals import MAX_BYTES, old_workbook, too_large, unreadable
+from fuzzycore.geodata.vectors.tables import TABLE_SUFFIXES, read_table
 
-VECTOR_SUFFIXES = frozenset({".geojson", ".json", ".gpkg", ".shp", ".zip", ".kml", ".kmz"})
+VECTOR_SUFFIXES = frozenset({".geojson", ".json", ".gpkg", ".shp", ".zip", ".kml", ".kmz"}) | TABLE_SUFFIXES
 
 
 def read_features(path: Path) -> Features:
-    """From GeoJSON, GeoPackage, KML, KMZ, or a shapefile, loose or zipped."""
+    """From GeoJSON, GeoPackage, KML, KMZ, a shapefile (loose or zipped), or a table of points."""
     if not path.is_file():
         raise InputError(f'There is no file "{path}". Check the path and its spelling.')
+    if path.suffix.lower() == ".xls":
+        raise old_workbook(path.name)
     if path.suffix.lower() not in VECTOR_SUFFIXES:
         raise InputError(
             f'"{path.name}" is not a format that is read as points or polygons. '
@@ -72,6 +75,8 @@ def _read(path: Path, label: str) -> Content:
     suffix = path.suffix.lower()
     if suffix in (".geojson", ".json"):
         return read_geojson(decode(path.read_bytes(), label), label)
+    if suffix in TABLE_SUFFIXES:
+        return read_table(path, label)
     if suffix == ".kml":
         return read_kml(path.read_bytes(), label)
     if suffix in (".zip", ".kmz"):

@@ -28,3 +28,22 @@ def too_large(label: str) -> InputError:
         f'"{label}" holds more than {MAX_BYTES // 2**20} MB, the limit for a vector file. '
         "Keep only the features and columns that you need."
     )
+
+
+def bad_row(place: str, row: int, cause: str) -> InputError:
+    """The place is the quoted name of a file, with its sheet if it has any."""
+    return InputError(f"{place}, row {row}: {cause}")
+
+
+def unreadable_table(label: str) -> InputError:
+    return InputError(
+        f'"{label}" cannot be read as a table. It is truncated, damaged, or in another format. '
+        "Save it again as .xlsx or CSV."
+    )
+
+
+def old_workbook(label: str) -> InputError:
+    return InputError(
+        f'"{label}" is an old Excel workbook (.xls), or has a password. '
+        "Save it as .xlsx or CSV, without a password."
+    )
