@@ -164,6 +164,11 @@ def test_other_columns_change_only_where_their_meaning_is_clear(read, typed, exp
     assert read(text).columns["a"] == (expected or typed).split("|")
 
 
+def test_mixed_decimal_marks_are_not_taken_for_thousands(read):
+    assert points(read("X;Y\n15,5;45,5\n15.125;45.375")) == [[15.5, 45.5], [15.125, 45.375]]
+    assert read("lon;lat;a;b\n15.5;45.5;1,5;1,250").columns == {"a": ["1.5"], "b": ["1,250"]}
+
+
 def test_columns_without_a_name_of_their_own_are_kept(read):
     columns = read(",lon,lat,a,a\n0,15,45,b,c").columns
     assert columns == {"Column 1": ["0"], "a": ["b"], "a (column 5)": ["c"]}
@@ -200,7 +205,7 @@ def test_typed_cells_read_as_excel_shows_them(read):
     ("name", "content", "cause"),
     [
         ("a.csv", "sep=,\nTitle\n\nlon,lat,a\n15,,b", 'row 5: "lat" is empty. Fill it in'),
-        ("a.csv", 'a,lon,lat\n"b\nc",15,45\nTotal', 'row 4: "lon" is empty'),
+        ("a.csv", 'a,lon,lat\n"b\nc",15,45\nd', 'row 4: "lon" is empty'),
         ("a.csv", "lon,lat\n15,45°30'", "row 2: .* is not a number. Write it in decimal degrees"),
         ("a.csv", "x,y\nnan,1", "row 2: .* is not a number"),
         ("a.csv", "x,y\n1e999,1", "row 2: .* is not a number"),
@@ -215,6 +220,7 @@ def test_typed_cells_read_as_excel_shows_them(read):
         ("a.csv", "lon,lat,Latitude\n15,45,46", "row 1: .* name the same coordinate"),
         ("a.csv", "Title\nid;lat;class\n1;2;a", "row 2: there is no pair .* id, lat, class. Name two"),
         ("a.csv", "Lon (°W),Lat (°S)\n15,45", "row 1: there is no pair"),
+        ("a.csv", "id,lon,lat\n1,1,2\n2,3,4\nTotal,4,6", "row 4: .* marks a total"),
         ("a.csv", "lon,lat\n", "row 1: there are no points"),
         ("a.csv", " \n\n", "is empty"),
         ("a.csv", "lon,lat,a\n15,45,Пашня".encode("cp1251"), "Save it again as UTF-8"),

@@ -1,6 +1,7 @@
 """From the rows of a table to points with attributes."""
 
 import math
+import re
 
 import shapely
 from pyproj import CRS
@@ -11,21 +12,19 @@ from fuzzycore.geodata.vectors.refusals import bad_row, too_large
 from fuzzycore.geodata.vectors.tables.numerals import column_text, decimal_marks, is_number, plain, readings
 from fuzzycore.geodata.vectors.tables.rows import MAX_CELLS, Cell, Row, Table, shortened
 
+_TOTAL = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|average|mean) ?:?", re.I)
+
 
 def as_points(table: Table, label: str) -> Content:
+    _check_rows(table)
     header, rows = table.header, table.rows
-    for row in table.titles:
-        if is_number(row.at(header.x)) and is_number(row.at(header.y)):
-            cause = f"it has coordinates above the header in row {header.row.number}. Move or delete it."
-            raise bad_row(table.place, row.number, cause)
-    if not rows:
-        cause = "there are no points below this header. Add them, or choose another file."
-        raise bad_row(table.place, header.row.number, cause)
     used = {at for row in (header.row, *rows) for at, cell in enumerate(row.cells) if cell != ""}
     if len(used) * len(rows) > MAX_CELLS:
         raise too_large(label)
     marks = decimal_marks(cell for row in rows for cell in _pair(table, row))
     coordinates = _coordinates(table, marks)
+    # A table that mixes decimal marks settles nothing about a column of numbers such as 1,250.
+    marks |= decimal_marks(cell for row in rows for cell in row.cells)
     columns: dict[str, list[str]] = {}
     for at in sorted(used - {header.x, header.y}):
         name = str(header.row.at(at)) or f"Column {at + 1}"
@@ -34,6 +33,22 @@ def as_points(table: Table, label: str) -> Content:
         columns[name] = column_text([row.at(at) for row in rows], marks)
     records = [{name: values[at] for name, values in columns.items()} for at in range(len(rows))]
     return list(shapely.points(coordinates)), records, CRS(DEGREES) if fit_degrees(coordinates) else None
+
+
+def _check_rows(table: Table) -> None:
+    """Refuses a point that would pass for a title, and a total that would pass for a point."""
+    header, rows = table.header, table.rows
+    for row in table.titles:
+        if is_number(row.at(header.x)) and is_number(row.at(header.y)):
+            cause = f"it has coordinates above the header in row {header.row.number}. Move or delete it."
+            raise bad_row(table.place, row.number, cause)
+    if not rows:
+        cause = "there are no points below this header. Add them, or choose another file."
+        raise bad_row(table.place, header.row.number, cause)
+    first = next(str(cell) for cell in rows[-1].cells if cell != "")
+    if _TOTAL.fullmatch(first):
+        cause = f'"{first}" marks a total, not a point. Delete the row, or rename it if it is a point.'
+        raise bad_row(table.place, rows[-1].number, cause)
 
 
 def _pair(table: Table, row: Row) -> list[Cell]:
@@ -46,7 +61,7 @@ def _coordinates(table: Table, marks: set[str]) -> list[list[float]]:
     header = table.header
     pairs = [_pair(table, row) for row in table.rows]
     points = [[_as_decimal(cell) for cell in pair] for pair in pairs]
-    if not header.geographic and (marks or not fit_degrees(points)):
+    if not header.geographic and not fit_degrees(points):
         points = [[_as_length(cell, marks) for cell in pair] for pair in pairs]
     for row, (x, y) in zip(table.rows, points, strict=True):
         for at, value, limit in ((header.x, x, 360), (header.y, y, 90)):
