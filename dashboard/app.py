@@ -1,6 +1,7 @@
 """One visitor's page: it passes actions to the tabs, and shows what they draw."""
 
-from collections.abc import Hashable
+import re
+from collections.abc import Callable, Hashable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,8 @@ from dashboard.jobs import Dispatch, Latest, after_a_pause, explain
 from dashboard.maps.view import MapView
 from dashboard.markup import TEMPLATES, Action, Markup, render
 from dashboard.state import Session
-from dashboard.tab import FollowUp, Screen, Tab
+from dashboard.tab import FollowUp, Screen, Tab, Task
+from dashboard.tabs.accuracy.tab import AccuracyTab
 from dashboard.tabs.classes.tab import ClassesTab
 from dashboard.tabs.data import DataTab
 from dashboard.tabs.linguistic import LinguisticTab
@@ -25,7 +27,7 @@ from fuzzycore.progress import Progress
 from fuzzycore.project.file import MAX_BYTES, from_bytes
 from fuzzycore.project.recipe import Project
 
-TABS: tuple[type[Tab], ...] = (DataTab, MembershipTab, LinguisticTab, ClassesTab, QueryTab)
+TABS: tuple[type[Tab], ...] = (DataTab, MembershipTab, LinguisticTab, ClassesTab, QueryTab, AccuracyTab)
 
 
 class Page:
@@ -40,6 +42,7 @@ class Page:
         self._drawing = Latest(dispatch, partial(self._report, "drawing"))
         self._exporting = Latest(dispatch, partial(self._report, "exporting"))
         self._counting = Latest(dispatch, partial(self._report, "counting"))
+        self._working = Latest(dispatch, partial(self._report, "working"))
         self._followed_up: Hashable = None
         self._parts = {
             name: Markup(self.act) for name in ("header", "status", "controls", "details", "notes")
@@ -48,35 +51,37 @@ class Page:
         self._show()
         self._draw()
 
-    def template(self) -> pn.Template:
+    def template(self, visitor: str = "") -> pn.Template:
         page = pn.Template(TEMPLATES.loader.get_source(TEMPLATES, "page.html")[0])  # type: ignore[union-attr]
         for name, part in {**self._parts, "map": self._map}.items():
             page.add_panel(name, part)
         page.add_variable("upload_address", f"upload/{self.session.library.token}")
+        page.add_variable("visitor", visitor)
         page.add_variable("upload_limit", MAX_FILE_BYTES)
         return page
 
     def close(self) -> None:
-        self._drawing.cancel()
-        self._exporting.cancel()
-        self._counting.cancel()
+        for job in (self._drawing, self._exporting, self._counting, self._working):
+            job.cancel()
         self._map.close()
         self.session.library.close()
 
     def act(self, action: Action) -> None:
+        name = f"on_{action.name}"
+        self._perform(action, getattr(self, name, None) or getattr(self._shown_tab, name, None))
+
+    def _perform(self, action: Action, handler: Callable[[str, Any], Task | None] | None) -> None:
         session, before = self.session, self.session.project
         self._action = action
         session.error = session.notice = ""
-        handler = getattr(self, f"on_{action.name}", None) or getattr(
-            self._shown_tab, f"on_{action.name}", None
-        )
         try:
-            if handler is not None:
-                handler(action.argument, action.value)
+            if handler is not None and (task := handler(action.argument, action.value)) is not None:
+                self._working.submit(task, self._worked, partial(self._job_failed, "working"))
             if action.name not in ("undo", "cancel", "open_project"):
                 session.include_steps(before)
+            session.keep_sample(before)
         except InputError as error:
-            session.project, session.error = before, str(error)
+            session.project, session.error = before, self._explain(error)
         if (session.project.dates, session.project.change) != (before.dates, before.change):
             self._drawing.cancel()
         self._show_frame()
@@ -96,8 +101,9 @@ class Page:
 
     def on_cancel(self, job: str, _: Any) -> None:
         self._progress.pop(job, None)
-        if job in ("exporting", "counting"):
-            (self._exporting if job == "exporting" else self._counting).cancel()
+        others = {"exporting": self._exporting, "counting": self._counting, "working": self._working}
+        if job in others:
+            others[job].cancel()
             return
         self._drawing.cancel()
         if self.session.project == self.session.history.current:
@@ -115,8 +121,15 @@ class Page:
         self.session.notice = f"Opened {file.name}" + (f", with {', '.join(moved)}." if moved else ".")
 
     def on_download(self, name: str, _: Any) -> None:
-        write = partial(write_download, self.session, self.session.project, name, step=self._shown_tab.step)
-        self._exporting.submit(write, self._deliver, self._export_failed)
+        write = partial(
+            write_download,
+            self.session,
+            self.session.project,
+            name,
+            step=self._shown_tab.step,
+            writer=self._screen.writers.get(name),
+        )
+        self._exporting.submit(write, self._deliver, partial(self._job_failed, "exporting"))
 
     def _deliver(self, file: Path) -> None:
         library = self.session.library
@@ -126,12 +139,20 @@ class Page:
         self._progress.pop("exporting", None)
         self._show_frame()
 
-    def _export_failed(self, error: Exception) -> None:
-        self._progress.pop("exporting", None)
+    def _job_failed(self, job: str, error: Exception) -> None:
+        self._progress.pop(job, None)
         self._complain(error)
 
+    def _worked(self, changes: dict[str, Any]) -> None:
+        self._progress.pop("working", None)
+        self._perform(
+            Action("worked", "", None, self._action.number), lambda *_: self.session.edit(**changes)
+        )
+
     def _explain(self, error: Exception) -> str:
-        return self.session.library.in_labels(explain(error))
+        # A visitor has just used the control, and does not know its place in the project file.
+        message = re.sub(r'^The setting "[\w.]+" is', "That value is", explain(error))
+        return self.session.library.in_labels(message)
 
     def _complain(self, error: Exception) -> None:
         self.session.error = self._explain(error)
@@ -172,15 +193,13 @@ class Page:
         self._counting.cancel()
         self._progress.pop("counting", None)
         if follow_up is not None:
-            self._counting.submit(after_a_pause(follow_up.work), self._counted, self._count_failed)
+            self._counting.submit(
+                after_a_pause(follow_up.work), self._counted, partial(self._job_failed, "counting")
+            )
 
     def _counted(self, _: None) -> None:
         self._progress.pop("counting", None)
         self._draw()
-
-    def _count_failed(self, error: Exception) -> None:
-        self._progress.pop("counting", None)
-        self._complain(error)
 
     def _failed(self, tab: Tab, project: Project, action: Action, error: Exception) -> None:
         session = self.session
@@ -210,7 +229,7 @@ class Page:
         self._parts["controls"].present(screen.controls, self._answered)
         self._parts["details"].present(screen.details, self._answered)
         self._parts["notes"].present(
-            render("map_notes.html", content=screen.map, explanation=screen.explanation)
+            render("map_notes.html", content=screen.map, explanation=screen.explanation, stage=screen.stage)
         )
         self._map.present(screen.map, self.session.picked if screen.explanation else None)
         self._show_frame()

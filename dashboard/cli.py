@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from dashboard.commands.assess import assess
 from dashboard.commands.common import Layers, Out, option, work_out
 from dashboard.commands.compare import compare
 from dashboard.commands.detect import detect
@@ -49,6 +50,7 @@ def serve(
 
 app.command()(detect)
 app.command()(compare)
+app.command()(assess)
 
 
 @app.command()
@@ -65,7 +67,14 @@ def run(
 
     # Rewriting the file that is being run would lose its comments.
     own_folder = project.resolve() in (out.resolve(), out.resolve() / FILE_NAME)
-    work_out(read_project(project), out, layers, with_project=not own_folder)
+    saved = read_project(project)
+    for path in saved.paths:
+        if not path.exists():
+            raise InputError(
+                f'The project needs "{path}", which is not there. Correct its path in the project; '
+                "or, if it was uploaded to the dashboard, copy it beside the project file."
+            )
+    work_out(saved, out, layers, with_project=not own_folder)
 
 
 @app.command()

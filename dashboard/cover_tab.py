@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any, ClassVar
 
 from dashboard.maps.composites import composite
 from dashboard.maps.pictures import Picture
@@ -15,13 +16,13 @@ from fuzzycore.analysis.cover.classification import Classification
 from fuzzycore.errors import InputError
 from fuzzycore.fuzzy.names import find
 from fuzzycore.progress import Progress
-from fuzzycore.project.recipe import Project
+from fuzzycore.project.recipe import Project, Step
 
 _OF_CLASSES = ("membership_", "classes_", "confusion_", "class_areas", "signatures", "separability")
 
 
 class CoverTab(Tab):
-    step = "compare"
+    step: ClassVar[Step | None] = "compare"
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -43,6 +44,13 @@ class CoverTab(Tab):
                 _ = scene.glance
         self._cover = cover
         return cover
+
+    def on_interval(self, which: str, date: Any) -> None:
+        before, after = self.session.project.interval
+        pair = (date, after) if which == "before" else (before, date)
+        # Choosing the other side's date swaps the two.
+        pair = (after, before) if pair[0] == pair[1] else pair
+        self.session.edit(transitions={"before": pair[0], "after": pair[1]})
 
 
 def pick(name: str | None, names: Sequence[str], default: int = 0) -> str:

@@ -26,6 +26,10 @@ class History:
         """Quick successive edits by one `gesture`, such as the drag of a slider, are one step."""
         if project == self.current:
             return
+        if project.edited(view=self.current.view) == self.current:
+            # Looking around is nothing to take back.
+            self.current = project
+            return
         now = time.monotonic()
         if gesture is None or gesture != self._gesture or now - self._time > _SECONDS_OF_ONE_GESTURE:
             self._earlier.append(self.current)

@@ -71,7 +71,10 @@ class Markup(JSComponent):
     _esm = (STATIC / "markup.js").read_text(encoding="utf-8")
 
     def __init__(self, on_action: Callable[[Action], None], **params: Any) -> None:
-        styles = [(STATIC / name).read_text(encoding="utf-8") for name in ("controls.css", "cover.css")]
+        styles = [
+            (STATIC / name).read_text(encoding="utf-8")
+            for name in ("controls.css", "cover.css", "accuracy.css")
+        ]
         super().__init__(margin=0, sizing_mode="stretch_width", stylesheets=styles, **params)
         self._on_action = on_action
 

@@ -20,11 +20,13 @@ from dashboard.jobs import dispatcher
 from dashboard.library import Library
 from dashboard.maps.frames import warm_up
 from dashboard.markup import STATIC
-from dashboard.state import Session
+from dashboard.sample_store import COOKIE, LOCAL, SampleStore, visitor_from
+from dashboard.state import Session, check_has_dates
 from dashboard.terminal import progress_bar
 from dashboard.transfers import Libraries, routes
 from fuzzycore.analysis.cover.supervised import compile_classifiers
 from fuzzycore.analysis.cover.training import is_vector
+from fuzzycore.analysis.outcome import steps_of
 from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.demo.files import write_demo
 from fuzzycore.errors import InputError
@@ -57,19 +59,21 @@ def serve(
         project_file = _demo()
         readable.append(project_file.parent)
     project = read_project(project_file).with_paths(lambda path: path.parent.resolve() / path.name)
+    check_has_dates(project)
     # Held for the server's life, so that every visitor finds its fits.
     workspace = Workspace()
     readable += _files_outside(readable, project, workspace)
     _prepare(project, workspace, readable)
-    libraries = Libraries()
+    libraries, private = Libraries(), _is_loopback(address) and not origins
 
     def visit() -> pn.Template:
         assert pn.state.curdoc is not None
         library = Library(readable)
         libraries[library.token] = library
-        page = Page(Session(project, library), dispatcher(pn.state.curdoc))
+        owner = LOCAL if private else visitor_from(pn.state.cookies.get(COOKIE))
+        page = Page(Session(project, library, SampleStore(owner)), dispatcher(pn.state.curdoc))
         pn.state.on_session_destroyed(lambda context: page.close())
-        return page.template()
+        return page.template("" if private else f"{COOKIE}={owner}")
 
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(message)s")
     hosts = _hosts(address)
@@ -155,7 +159,7 @@ def _prepare(project: Project, workspace: Workspace, readable: Sequence[Path]) -
     library.close()
     grid = workspace.stack(project).grid
     if grid.height * grid.width <= _PREPARED_UP_TO:
-        steps = workspace.steps(project)
+        steps = steps_of(project, workspace)
         with progress_bar() as progress:
             if "detect" in steps:
                 workspace.detect(project, progress)

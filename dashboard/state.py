@@ -1,11 +1,22 @@
 """What belongs to one visitor."""
 
+from contextlib import suppress
 from typing import Any
 
 from dashboard.history import History
 from dashboard.library import Library
+from dashboard.sample_store import SampleStore
 from fuzzycore.analysis.workspace import Workspace
+from fuzzycore.errors import InputError
 from fuzzycore.project.recipe import SECTIONS, Project
+
+
+def check_has_dates(project: Project) -> None:
+    if not project.dates:
+        raise InputError(
+            "This project scores one map, and has no images to show. Work it out with fuzzychange run, "
+            "or add its map and its reference to another project on the Accuracy tab."
+        )
 
 
 class Session:
@@ -14,15 +25,31 @@ class Session:
     `project` runs ahead of what is on screen. If it turns out not to work, `history` has the last that did.
     """
 
-    def __init__(self, project: Project, library: Library) -> None:
+    def __init__(self, project: Project, library: Library, store: SampleStore | None = None) -> None:
         self.project = project
-        self.history = History(project)
+        self.store = store
         self.library = library
         self.workspace = Workspace(library.allowed)
         #: Row and column of the pixel that is explained.
         self.picked: tuple[int, int] | None = None
         self.error = ""
         self.notice = ""
+        with suppress(InputError):
+            self.keep_sample(None)
+        self.history = History(self.project)
+
+    def keep_sample(self, before: Project | None) -> None:
+        """Store the labels. Without `before` the project is newly opened, and takes up the stored ones."""
+        if self.store is None:
+            return
+        if before is None and self.project.sample is None:
+            if (stored := next(self.store.saved(self.project), None)) is not None:
+                self.edit(sample=stored)
+                self.notice = f"Your sample is back on the Accuracy tab, with {stored.labelled:,} labels."
+        elif (
+            kept := self.store.keep(self.project, before.sample if before else None)
+        ) != self.project.sample:
+            self.edit(sample=kept)
 
     def edit(self, **changes: Any) -> None:
         self.project = self.project.edited(**changes)
@@ -56,7 +83,9 @@ class Session:
             )
 
     def open(self, project: Project) -> None:
+        check_has_dates(project)
         self.project, self.picked = project, None
+        self.keep_sample(None)
 
     def revert(self) -> None:
         self.project = self.history.current

@@ -1,7 +1,8 @@
 """What every tab is: a function from the project to a screen, and handlers that edit the project."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
 from dashboard.maps.pictures import MapContent
@@ -10,7 +11,22 @@ from fuzzycore.errors import InputError
 from fuzzycore.progress import Progress
 from fuzzycore.project.recipe import Project, Step
 
-_SECTIONS = ("grid", "change", "scale", "threshold", "view", "reference", "classes", "query", "transitions")
+_SECTIONS = (
+    "grid",
+    "change",
+    "scale",
+    "threshold",
+    "view",
+    "reference",
+    "classes",
+    "query",
+    "transitions",
+    "accuracy",
+)
+#: Writes a download to the path that it is given.
+Writer = Callable[[Path, Progress], None]
+#: Long work that a handler returns. It gives the edits to make once it is done.
+Task = Callable[[Progress], dict[str, Any]]
 
 
 class FollowUp(NamedTuple):
@@ -32,6 +48,10 @@ class Screen:
     #: File names and what they hold, if they are not those of the change image.
     exports: dict[str, str] | None = None
     follow_up: FollowUp | None = None
+    #: For those of `exports` that are no layer or table of the project's steps.
+    writers: dict[str, Writer] = field(default_factory=dict)
+    #: Shown in place of the map.
+    stage: str = ""
 
 
 class Tab:
@@ -54,7 +74,7 @@ class Tab:
     def on_set(self, setting: str, value: Any) -> None:
         """Edit ``section.key`` of the project."""
         section, _, key = setting.partition(".")
-        if section not in _SECTIONS or key.endswith("path") or key == "training":
+        if section not in _SECTIONS or key.endswith("path") or key in ("training", "references", "maps"):
             raise InputError(f'There is no setting "{setting}". Reload the page.')
         edit = self.session.edit_change_image if section == "change" else self.session.edit
         edit(**{section: {key: value}})

@@ -10,7 +10,7 @@ import xarray as xr
 
 from fuzzycore.analysis.cover.kinds import with_kinds
 from fuzzycore.analysis.export import export
-from fuzzycore.analysis.outcome import Outcome
+from fuzzycore.analysis.outcome import Outcome, work_out
 from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.labelled import layer_to_xarray, scene_from_xarray
@@ -26,7 +26,7 @@ Image = str | os.PathLike[str] | xr.DataArray | xr.Dataset
 class Result:
     """The layers and tables of a run. Layers are georeferenced, and computed when they are used.
 
-    Get one from `detect`, `compare` or `run`. Each layer and table is also an attribute, as in
+    Get one from `detect`, `compare`, `assess` or `run`. Each layer and table is also an attribute, as in
     ``result.possibility`` and ``result.areas``. Where both have one name, that is the layer.
     """
 
@@ -38,7 +38,7 @@ class Result:
     def layers(self) -> xr.Dataset:
         """Every layer, by the name of its file."""
         layers, arrays = self._outcome.layers, {}
-        first = next(iter(layers.values())).grid
+        first = next((layer.grid for layer in layers.values()), None)
         for name, layer in layers.items():
             array = layer_to_xarray(layer)
             # All dates may overlap less than the two of the change image, and xarray would pad them to fit.
@@ -130,11 +130,12 @@ def detect(
     before, after
         Paths, or xarray objects: a DataArray of bands, or a Dataset with a variable for each band.
     reference
-        A map of known change, to score the result. It never alters the result.
+        Known change, to score the result. Only the fit to it alters the result.
     radar, index, band, red, nir, normalize, smooth
         The change image, as on the command line. Bands count from 1.
     membership
-        A fit ("split", "histogram", "histogram-mode"), or (a, b, c, λ up, λ down, ν up, ν down).
+        A fit ("split", "histogram", "histogram-mode", "reference"), or
+        (a, b, c, λ up, λ down, ν up, ν down).
     scale
         The linguistic scale: "ten", "ten-rounded" or "eight".
     method, cut, sigmas, lower, upper
@@ -180,7 +181,7 @@ def detect(
             "changed_value": changed_value, "unchanged_value": unchanged_value,
         },
     })  # fmt: skip
-    return Result(inputs.workspace().work_out(project), from_files=not inputs.arrays)
+    return Result(work_out(project, inputs.workspace()), from_files=not inputs.arrays)
 
 
 def compare(
@@ -239,6 +240,12 @@ def compare(
     """
     if not isinstance(images, Mapping) or isinstance(images, xr.Dataset):
         raise InputError("The images need their dates. Pass them like {2001: before, 2012: after}.")
+    for name, given, example in (
+        ("class_names", class_names, '{1: "forest"}'),
+        ("ancillary", ancillary, '{"slope": path}'),
+    ):
+        if not isinstance(given, Mapping | None):
+            raise InputError(f"{name} is a {type(given).__name__}. Pass a dictionary like {example}.")
     inputs = _Inputs()
     by_date: Mapping[Any, Any] = {} if training is None else {None: training}
     if isinstance(training, Mapping) and not isinstance(training, xr.Dataset):
@@ -272,9 +279,46 @@ def compare(
         "transitions": {"rules": rules},
     })  # fmt: skip
     workspace = inputs.workspace()
-    return Result(workspace.work_out(with_kinds(project, workspace)), from_files=not inputs.arrays)
+    return Result(work_out(with_kinds(project, workspace), workspace), from_files=not inputs.arrays)
+
+
+def assess(
+    mapped: Image,
+    reference: Image,
+    *,
+    class_field: str | None = None,
+    stratified: bool = False,
+    pixel_size: float | None = None,
+) -> Result:
+    """Score a map of classes against a reference.
+
+    Parameters
+    ----------
+    mapped
+        One band of codes, as a path or an xarray object.
+    reference, class_field
+        A raster, or a file of points or polygons with the column that holds their class.
+    stratified
+        Whether the reference is a random sample within each class of the map. The figures are then
+        weighted by area, and each class gets an error-adjusted area with its 95% interval.
+    pixel_size
+        Metres, for a map that has no CRS.
+
+    Examples
+    --------
+    >>> assess(xr.DataArray([[3, 3, 4, 4]]), xr.DataArray([[3, 4, 4, 4]])).summary["overall_accuracy"]
+    0.75
+    """
+    inputs = _Inputs()
+    project = Project.from_values({
+        "steps": ["assess"],
+        "map": {"path": inputs.place(mapped, "map"), "stratified": stratified},
+        "reference": {"path": inputs.place(reference, "reference"), "class_field": class_field},
+        "grid": {"pixel_size": pixel_size},
+    })  # fmt: skip
+    return Result(work_out(project, inputs.workspace()), from_files=not inputs.arrays)
 
 
 def run(project: str | os.PathLike[str]) -> Result:
     """Work out a ``project.toml``, as saved by the dashboard or the command line."""
-    return Result(Workspace().work_out(read_project(Path(project))), from_files=True)
+    return Result(work_out(read_project(Path(project)), Workspace()), from_files=True)

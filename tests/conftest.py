@@ -12,6 +12,7 @@ settings.load_profile("seeded")
 def private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("FUZZYCHANGE_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("FUZZYCHANGE_STATE", str(tmp_path_factory.mktemp("state")))
         yield
 
 

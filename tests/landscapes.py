@@ -5,6 +5,7 @@ import json
 import numpy as np
 import shapely
 
+from fuzzycore.analysis.outcome import work_out
 from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.geodata.windows import Window
 from fuzzycore.project.recipe import Project
@@ -76,3 +77,7 @@ def compared(project):
 def whole(comparison, name):
     layer = comparison.layers[name]
     return layer.read(Window.whole(layer.grid))
+
+
+def worked_out(project):
+    return work_out(project, Workspace())

@@ -1,14 +1,12 @@
 """Small pictures of AND, OR and NOT."""
 
-import base64
-import io
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from PIL import Image
 
 from dashboard.charts.axes import Axis, polyline
+from dashboard.maps.chips import as_address
 from fuzzycore.analysis.compare.products import WARM
 from fuzzycore.arrays import Array
 from fuzzycore.fuzzy.operators import Logic
@@ -37,6 +35,4 @@ def surfaces(logic: Logic) -> Surfaces:
 
 def _image(truth: Array) -> str:
     steps = np.minimum(truth * _STEPS, _STEPS - 1).astype(np.uint8)
-    content = io.BytesIO()
-    Image.fromarray(to_rgb(spread(WARM, _STEPS))[steps]).save(content, "PNG")
-    return "data:image/png;base64," + base64.b64encode(content.getvalue()).decode()
+    return as_address(to_rgb(spread(WARM, _STEPS))[steps])

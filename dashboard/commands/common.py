@@ -24,6 +24,7 @@ Layers = Annotated[
 def work_out(
     project: "Project", out: Path, layers: str | None, with_project: bool = True, settle_kinds: bool = False
 ) -> None:
+    from fuzzycore.analysis import outcome
     from fuzzycore.analysis.cover.kinds import with_kinds
     from fuzzycore.analysis.detection import LAYER_NAMES
     from fuzzycore.analysis.export import check_layer_names, export
@@ -35,15 +36,18 @@ def work_out(
         # A slip of the pen must not wait for the change image.
         check_layer_names(names, LAYER_NAMES)
     with progress_bar() as progress:
-        result = workspace.work_out(with_kinds(project, workspace) if settle_kinds else project, progress)
+        result = outcome.work_out(
+            with_kinds(project, workspace) if settle_kinds else project, workspace, progress
+        )
         files = export(result, out, names, progress, with_project=with_project)
     if result.detection is not None:
         print(result.detection.sentence)
         if (matrix := result.detection.error_matrix) is not None:
             overall, kappa = format_figure(matrix.overall_accuracy, ".1%"), format_figure(matrix.kappa, ".3f")
             print(f"Against {matrix.total:,} labelled pixels: overall accuracy {overall}, kappa {kappa}.")
-    if result.comparison is not None:
-        print(result.comparison.sentence)
+    for part in result.parts:
+        if part is not result.detection:
+            print(part.sentence)
     for note in result.notes:
         print(f"Note: {note}")
     print(f"Wrote to {out}: {', '.join(files)}")

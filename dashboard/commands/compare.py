@@ -40,7 +40,9 @@ def compare(
     tie_rules: Annotated[
         str, option("TEXT", "IF slope IS steep THEN pasture OVER cropland, and so on.")
     ] = "",
-    elevation: Annotated[Path | None, option("FILE", "Gives the layers elevation, slope and aspect.")] = None,
+    elevation: Annotated[
+        list[Path] | None, option("FILE", "Gives the layers elevation, slope and aspect.")
+    ] = None,
     ancillary: Annotated[list[str] | None, option("NAME=FILE", "Any other layer. Repeatable.")] = None,
     bands: Annotated[str | None, option("N,...", "The bands of every date to use.")] = None,
     cloud_band: Annotated[
@@ -55,7 +57,7 @@ def compare(
     Example: fuzzychange compare 2001=a.tif 2012=b.tif --training areas.geojson
     --query "forest@2001 AND NOT forest@2012" --out result
     """
-    from fuzzycore.project.recipe import Project, parse_bands
+    from fuzzycore.project.recipe import Project, parse_bands, year_in
     from fuzzycore.project.shorthand import ancillary_layers, named_classes
 
     if class_field is not None and not training:
@@ -68,9 +70,16 @@ def compare(
         raise InputError("--clusters belongs to fuzzy c-means. Add --classifier cmeans.")
     shared = {"bands": parse_bands(bands), "cloud_band": cloud_band, "nodata": nodata}
     names = [_pair(entry, "--class-names", "1=forest") for entry in (class_names or "").split(",") if entry]
+    if len(elevation or ()) > 1:
+        raise InputError("--elevation takes one file. Join the tiles first, as with gdalbuildvrt.")
+    files = _files(images)
+    years = [year_in(path.stem) for _, path in files]
+    by_year = None not in years and len(set(years)) == len(years)
+    dates = zip(files, years if by_year else [path.stem for _, path in files], strict=True)
+    others = {name or path.stem: path for name, path in _files(ancillary or ())}
     project = Project.from_values({
         "steps": ["compare"],
-        "dates": [{"name": name or path.stem, "path": path, **shared} for name, path in _files(images)],
+        "dates": [{"name": name or usual, "path": path, **shared} for (name, path), usual in dates],
         "grid": {"pixel_size": pixel_size},
         "classes": {
             "classifier": classifier, "fuzziness": fuzziness, "clusters": clusters, "tie_rules": tie_rules,
@@ -80,9 +89,7 @@ def compare(
                 for date, path in _files(training or ())
             ],
         },
-        "ancillary": ancillary_layers(
-            elevation, {name or path.stem: path for name, path in _files(ancillary or ())}
-        ),
+        "ancillary": ancillary_layers(elevation[0] if elevation else None, others),
         "query": {
             "text": query, "family": operators, "cut": cut,
             **({"opening": True, "opening_size": opening} if opening else {}),

@@ -13,7 +13,7 @@ def detect(
     before: Annotated[Path, typer.Argument(help="The earlier image.")],
     after: Annotated[Path, typer.Argument(help="The later image.")],
     out: Out,
-    reference: Annotated[Path | None, option("FILE", "A map of known change, to score the result.")] = None,
+    reference: Annotated[Path | None, option("FILE", "Known change, to score the result.")] = None,
     radar: Annotated[bool, typer.Option("--radar", help="Take logarithms first.")] = False,
     layers: Layers = None,
     index: Annotated[
@@ -28,7 +28,8 @@ def detect(
         str,
         option(
             "CURVE",
-            "a,b,c,λup,λdown,νup,νdown; a fit: split, histogram, histogram-mode; or perth, falavarjan.",
+            "a,b,c,λup,λdown,νup,νdown; a fit: split, histogram, histogram-mode, reference; or perth, "
+            "falavarjan.",
         ),
     ] = "split",
     scale: Annotated[str, option("NAME", "ten, ten-rounded or eight.")] = "ten",
@@ -51,6 +52,7 @@ def detect(
     reference_unchanged: Annotated[
         Path | None, option("FILE", "A mask of unchanged pixels; --reference then masks the changed ones.")
     ] = None,
+    class_field: Annotated[str | None, option("NAME", "The label column of a reference of points.")] = None,
     changed_value: Annotated[float | None, option("X", "The reference's value for changed.")] = None,
     unchanged_value: Annotated[float | None, option("X", "The reference's value for unchanged.")] = None,
     ignore_reference_nodata: Annotated[
@@ -66,6 +68,7 @@ def detect(
 
     about_reference = {
         "unchanged_path": reference_unchanged,
+        "class_field": class_field,
         "changed_value": changed_value,
         "unchanged_value": unchanged_value,
         "ignore_nodata": ignore_reference_nodata or None,

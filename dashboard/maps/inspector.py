@@ -53,6 +53,11 @@ def explain_cover(
     )
 
 
+def describe_place(stack: Stack, picked: tuple[int, int]) -> str:
+    """Empty outside the scene."""
+    return _place(stack, *picked) if _inside(stack, *picked) else ""
+
+
 def _inside(stack: Stack, row: int, col: int) -> bool:
     return 0 <= row < stack.grid.height and 0 <= col < stack.grid.width
 

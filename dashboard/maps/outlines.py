@@ -1,4 +1,4 @@
-"""Training areas as SVG paths in columns and rows."""
+"""Training areas and sample points as SVG paths in columns and rows."""
 
 from collections.abc import Iterator
 
@@ -6,6 +6,8 @@ import numpy as np
 import shapely
 
 from fuzzycore.analysis.cover.classification import Classification
+from fuzzycore.arrays import Array
+from fuzzycore.geodata.layer import Categories
 
 # More would slow the browser's panning.
 _MAX_AREAS = 3000
@@ -26,6 +28,18 @@ def training_outlines(cover: Classification, date: str) -> tuple[tuple[str, str]
             if (position := cover.legend.position_of(label)) is not None:
                 paths.setdefault(cover.legend.classes[position].color, []).extend(_lines(geometry))
     return tuple((color, "".join(lines)) for color, lines in paths.items())
+
+
+def markers(rows: Array, cols: Array, codes: Array, legend: Categories) -> tuple[tuple[str, str], ...]:
+    """A path of no length is drawn as a dot. Code 0 lies under the others."""
+    return tuple(
+        (
+            entry.color,
+            "".join(f"M{col + 0.5},{row + 0.5}h0" for row, col in zip(rows[own], cols[own], strict=True)),
+        )
+        for entry in sorted(legend.entries)
+        if (own := codes == entry.code).any()
+    )
 
 
 def _lines(geometry: shapely.Geometry) -> Iterator[str]:

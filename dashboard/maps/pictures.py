@@ -43,6 +43,13 @@ class Picture:
         paint = partial(_look_up, colors, low, gain)
         return cls(layer.title, partial(_read_layer, layer), paint, False, layer.legend, clear)
 
+    def listing(self, exclude: Collection[int]) -> "Picture":
+        """With some codes left out of its legend."""
+        assert isinstance(self.legend, Categories)
+        return replace(
+            self, legend=Categories(tuple(each for each in self.legend.entries if each.code not in exclude))
+        )
+
 
 def _read_layer(layer: Layer, window: Window) -> Array:
     values = layer.read(replace(window, rough=True))
@@ -65,6 +72,8 @@ class MapContent:
     opacity: float = 1.0
     #: Training areas: SVG paths in columns and rows, by colour.
     outlines: tuple[tuple[str, str], ...] = ()
+    #: Sample points, in the same form.
+    markers: tuple[tuple[str, str], ...] = ()
     #: The colour of the area that clicks now draw, if they do.
     pen: str | None = None
     #: Whether it is only approximate when zoomed out.

@@ -149,7 +149,9 @@ class MapView(JSComponent):
                 return
             for plot, frame in zip(self._plots, frames, strict=True):
                 plot.show(*frame)
-            self.outlines = [list(outline) for outline in content.outlines]
+            self.outlines = [[*each, 1.2] for each in content.outlines] + [
+                [*each, 7] for each in content.markers
+            ]
             self.display = {
                 "pen": content.pen,
                 "preview": content.preview,

@@ -1,6 +1,6 @@
 // The browser's half of Markup: it shows the server's HTML, and sends back what the user does to it.
 import {watchHandles} from "parts/handles.js"
-import {patch} from "parts/patch.js"
+import {keepingFocus, patch} from "parts/patch.js"
 import {upload} from "parts/upload.js"
 
 const MILLISECONDS_BETWEEN_DRAG_STEPS = 60
@@ -65,6 +65,8 @@ export function render({model}) {
     clearTimeout(pause)
     if (target.type === "file") sendFiles(target)
     else if (target.dataset.action && target.type !== "range") send(target, valueOf(target))
+    // A list that kept the focus would swallow the shortcuts.
+    if (target.nodeName === "SELECT" && root.querySelector("[data-shortcut]")) target.blur()
   })
   root.addEventListener("focusout", () => (typing = null))
   root.addEventListener("click", ({target}) => {
@@ -80,8 +82,18 @@ export function render({model}) {
       clearTimeout(pause)
       send(event.target, event.target.value)
     }
+    if (["Enter", " "].includes(event.key) && event.target.matches("[role=button]")) {
+      event.preventDefault()
+      event.target.dispatchEvent(new MouseEvent("click", {bubbles: true}))
+    }
     const way = {ArrowLeft: "previousElementSibling", ArrowRight: "nextElementSibling"}[event.key]
     if (way && event.target.role === "tab") event.target[way]?.focus()
+  })
+  document.addEventListener("keydown", (event) => {
+    const isTyping = event.composedPath()[0].matches?.("input, select, textarea")
+    if (isTyping || event.repeat || event.ctrlKey || event.metaKey || event.altKey) return
+    const buttons = [...root.querySelectorAll("[data-shortcut]")]
+    buttons.find((button) => button.dataset.shortcut === event.key.toLowerCase())?.click()
   })
   document.addEventListener("pointerdown", (event) => {
     for (const menu of root.querySelectorAll("details.menu[open]")) menu.open = event.composedPath().includes(menu)
@@ -94,7 +106,7 @@ export function render({model}) {
       element === typing ||
       element === waiting?.[0] ||
       (lastAction.get(element) > answered && element.matches("input, select, textarea, .handle"))
-    patch(root, html, isBusy)
+    keepingFocus(root, () => patch(root, html, isBusy))
   }
   model.on("content", show)
   model.on("msg:custom", ({download}) => Object.assign(document.createElement("a"), {href: download, download: ""}).click())

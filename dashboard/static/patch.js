@@ -50,3 +50,16 @@ function patchNode(node, wanted, isBusy) {
   if (node.matches("input:not([type=file]), select, textarea") && node.value !== value) node.value = value
   if (node.nodeName === "INPUT") node.checked = checked
 }
+
+/** If `change` removes the focused control, the focus goes to its like, or to what is left around it. */
+export function keepingFocus(root, change) {
+  const focused = root.getRootNode().activeElement
+  const around = []
+  for (let node = focused; node && root.contains(node); node = node.parentNode) around.push(node)
+  change()
+  if (!around.length || focused.isConnected) return
+  const isLike = ({dataset}) => dataset.action === focused.dataset.action && dataset.value === focused.dataset.value
+  const like = [...root.querySelectorAll("[data-action]")].find(isLike)
+  const left = around.filter((node) => node.isConnected).map((node) => node.querySelector("button")).find(Boolean)
+  ;(like ?? left)?.focus({preventScroll: true})
+}

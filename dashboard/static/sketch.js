@@ -1,4 +1,4 @@
-// Training areas over the map, and drawing a new one corner by corner.
+// Training areas and sample points over the map, and drawing a new area corner by corner.
 
 const CLOSING_DISTANCE = 7
 const SVG = "http://www.w3.org/2000/svg"
@@ -12,8 +12,8 @@ export function createSketch(svg, help, finish) {
   let zoom = [1, 1]
 
   // A dark and a light edge keep an outline visible even on its own class's colour.
-  const strokes = (color, d) =>
-    [["#000a", 4], ["#fff", 2.8], [color, 1.2]].map(([stroke, width]) => {
+  const strokes = (color, d, own = 1.2) =>
+    [["#000a", own + 2.8], ["#fff", own + 1.6], [color, own]].map(([stroke, width]) => {
       const path = document.createElementNS(SVG, "path")
       for (const [name, value] of Object.entries({d, stroke, "stroke-width": width})) path.setAttribute(name, value)
       return path
@@ -37,7 +37,7 @@ export function createSketch(svg, help, finish) {
     Math.hypot((one[0] - other[0]) * zoom[0], (one[1] - other[1]) * zoom[1]) < CLOSING_DISTANCE
 
   return {
-    show: (outlines) => areas.replaceChildren(...outlines.flatMap(([color, d]) => strokes(color, d))),
+    show: (outlines) => areas.replaceChildren(...outlines.flatMap((outline) => strokes(...outline))),
     place(left, top, across, down) {
       zoom = [across, down]
       for (const group of [areas, draft]) group.setAttribute("transform", `scale(${across} ${down}) translate(${-left} ${-top})`)

@@ -13,14 +13,18 @@ from dashboard.markup import render
 from dashboard.state import Session
 from dashboard.tab import Screen, Tab
 from fuzzycore.analysis.cover.classification import class_maps
+from fuzzycore.analysis.cover.columns import with_fixed_columns
 from fuzzycore.analysis.cover.kinds import kinds_of
+from fuzzycore.analysis.cover.training import is_vector
+from fuzzycore.analysis.reference.files import Reader
 from fuzzycore.analysis.wording import format_number
-from fuzzycore.errors import InputError
+from fuzzycore.errors import Incomplete, InputError
+from fuzzycore.fuzzy.names import find
 from fuzzycore.geodata.grid import crs_name
 from fuzzycore.geodata.scene import Scene
 from fuzzycore.geodata.stack import Stack
 from fuzzycore.progress import Progress
-from fuzzycore.project.recipe import MAX_NAME, Date, Kind, Project, name_dates, parse_bands
+from fuzzycore.project.recipe import MAX_NAME, Date, Kind, Project, name_dates, parse_bands, year_in
 from fuzzycore.project.renaming import remove_date, rename_date
 from fuzzycore.spectral.pair import Pair
 
@@ -59,8 +63,12 @@ class DataTab(Tab):
             notes += Pair.from_scenes(earlier, stack.scenes[after]).notes
         except InputError as error:
             warning = str(error)
-        if (reference := workspace.reference(project)) is not None:
-            notes.append(reference.reading)
+        if project.reference is not None:
+            reader = Reader(workspace.stack(project, project.compared), workspace, progress, notes)
+            try:
+                reader.change(project.reference)
+            except Incomplete as error:
+                warning = str(error)
         display = {
             "scene": earlier,
             "combinations": combinations(earlier),
@@ -152,11 +160,31 @@ class DataTab(Tab):
     def on_add_date(self, _: str, value: Any) -> None:
         if (path := self.session.library.chosen(value)) is not None:
             dates = self.session.project.dates
-            name = path.stem[:MAX_NAME]
-            taken = name.casefold() in {date.name.casefold() for date in dates}
-            self.session.edit(
-                dates=[*dates, {"name": f"date {len(dates) + 1}" if taken else name, "path": path}]
+            taken = [date.name for date in dates]
+            names = (year_in(path.stem), path.stem[:MAX_NAME], f"date {len(dates) + 1}")
+            added = Date.from_values(
+                {"name": next(each for each in names if each and not find(each, taken)), "path": path}
             )
+            years = [year_in(date.name) or "" for date in (*dates, added)]
+            in_order = all(years) and years[:-1] == sorted(years[:-1])
+            place = sum(year <= years[-1] for year in years[:-1]) if in_order else len(dates)
+            self._order([*dates[:place], added, *dates[place:]])
+
+    def on_move_date(self, name: str, _: Any) -> None:
+        """Put a date before the one that precedes it."""
+        dates = list(self.session.project.dates)
+        for place in range(1, len(dates)):
+            if dates[place].name == name:
+                dates[place - 1 : place + 1] = dates[place], dates[place - 1]
+                self._order(dates)
+                return
+
+    def _order(self, dates: list[Date]) -> None:
+        """The change image stays between the same two dates, the earlier of them first."""
+        old = self.session.project.compared
+        before, after = (date.name for date in dates if date in old)
+        edit = self.session.edit if before == old[0].name else self.session.edit_change_image
+        edit(dates=dates, change={"before": before, "after": after})
 
     def on_remove_date(self, name: str, _: Any) -> None:
         project = self.session.project
@@ -177,7 +205,9 @@ class DataTab(Tab):
         new = old.edited(**{key: parse_bands(str(value)) if key in ("bands", "cloud_values") else value})
         dates = [new if date is old else date for date in project.dates]
         if key == "name":
-            self.session.project = rename_date(project, old.name, new.name)
+            read = self.session.workspace.features
+            fixed = with_fixed_columns(project, lambda path: read(path) if is_vector(path) else None)
+            self.session.project = rename_date(fixed, old.name, new.name)
         elif old in project.compared and key in ("bands", "nodata", "cloud_band"):
             self.session.edit_change_image(dates=dates)
         else:

@@ -70,7 +70,7 @@ class MembershipTab(Tab):
     def on_fit(self, name: str, value: Any) -> None:
         membership = Membership.from_text(name or str(value or "split"))
         self.session.edit(membership=membership)
-        if membership.fit != "split":
+        if membership.fit.startswith("histogram"):
             # That fit follows the counts themselves, which a logarithm would hide.
             self.session.edit(view={"log_counts": False})
 
@@ -79,7 +79,7 @@ class MembershipTab(Tab):
         if shown is None or shown.project.change != project.change:
             raise InputError("The change image is still being computed. Shape the curve once it shows.")
         own = project.membership.curve
-        curve = dict(own) if own else _tidy(shown.image.fitted_curve(project.membership.fit))
+        curve = dict(own) if own else _tidy(shown.fitted_curve)
         self.session.edit(membership={"curve": {**curve, key: value}})
         # Refuse a wrong order at once, rather than after the next drag has built on it.
         assert self.session.project.membership.curve is not None

@@ -65,6 +65,8 @@ class ChangeImage:
     bands: tuple[int, ...]
     sigma: float
     notes: tuple[str, ...]
+    #: Stands for it in the keys of what is learnt from it, which must not keep it alive.
+    identity: object = field(default_factory=object)
     _curves: dict[str, MembershipCurve] = field(default_factory=dict)
     _limits: dict[str, Limits] = field(default_factory=dict)
 

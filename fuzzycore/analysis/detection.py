@@ -48,6 +48,8 @@ class Detection:
     stack: Stack
     image: ChangeImage
     validation: Validation | None = None
+    #: The curve that was fitted to reference samples, if the project asks for that.
+    learnt: MembershipCurve | None = None
 
     def __post_init__(self) -> None:
         # A curve that does not suit the image must fail now, not while it is drawn or written.
@@ -58,7 +60,11 @@ class Detection:
         membership = self.project.membership
         if membership.curve is not None:
             return membership.curve.build(self.image.signed)
-        return self.image.fitted_curve(membership.fit)
+        return self.fitted_curve
+
+    @property
+    def fitted_curve(self) -> MembershipCurve:
+        return self.learnt or self.image.fitted_curve(self.project.membership.fit)
 
     @cached_property
     def scale(self) -> LinguisticScale:
@@ -180,7 +186,7 @@ class Detection:
     @property
     def notes(self) -> list[str]:
         """All that was assumed, aligned, masked or rescaled."""
-        reading = [] if self.validation is None else [self.validation.reference.reading]
+        reading = [] if self.validation is None else [self.validation.reading]
         return [*self.stack.notes, *self.image.notes, *reading]
 
     @property

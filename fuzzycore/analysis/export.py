@@ -48,6 +48,12 @@ def to_json(summary: dict[str, Any]) -> str:
     return json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 
+def write_text(path: Path, text: str) -> None:
+    # Excel reads accents as UTF-8 only after a byte order mark.
+    marked = path.suffix == ".csv" and not text.isascii()
+    path.write_text(text, encoding="utf-8-sig" if marked else "utf-8", errors="replace", newline="")
+
+
 def export(
     result: Outcome,
     directory: Path,
@@ -61,9 +67,10 @@ def export(
     rasters = [f"{name}.tif" for name in chosen]
     _spare_inputs(result, directory, rasters)
     with staged(directory) as staging:
-        detection, comparison = result.detection, result.comparison
-        if detection is not None and (own := [name for name in chosen if name in detection.layers]):
-            detection.write(own, staging, progress)
+        comparison = result.comparison
+        for part in result.mapping:
+            if part is not comparison and (own := [name for name in chosen if name in part.layers]):
+                part.write(own, staging, progress)
         if comparison is not None:
             if own := [name for name in chosen if name in comparison.layers]:
                 comparison.write(own, staging, progress, counting=True)
@@ -74,11 +81,7 @@ def export(
             texts[FILE_NAME] = to_text(result.project, directory)
         _spare_inputs(result, directory, texts)
         for name, text in texts.items():
-            # Excel reads accents as UTF-8 only after a byte order mark.
-            marked = name.endswith(".csv") and not text.isascii()
-            (staging / name).write_text(
-                text, encoding="utf-8-sig" if marked else "utf-8", errors="replace", newline=""
-            )
+            write_text(staging / name, text)
     return [*rasters, *texts]
 
 

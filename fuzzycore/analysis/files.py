@@ -36,7 +36,9 @@ class Files:
         self._scenes: dict[tuple[Any, ...], Scene] = {}
         self._stacks, self._features = Memo(4), Memo(8)
         #: For what is learnt from the files and takes little memory.
-        self.fits = Memo(256)
+        self.fits = Memo(512)
+        #: For arrays of up to a million samples or pixels.
+        self.sampled = Memo(40)
 
     def open(self, path: Path, nodata: float | None = None, **options: bool) -> Scene:
         """As `open_scene`. A file that was replaced since it was last opened is opened anew."""

@@ -1,15 +1,20 @@
-"""All that a project yields, from one of its steps or from both."""
+"""All that a project yields, from each of its steps."""
 
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from fuzzycore.analysis.assess.one_map import MapScore, score_map
+from fuzzycore.analysis.assess.report import AccuracyReport
 from fuzzycore.analysis.compare.comparison import Comparison
 from fuzzycore.analysis.compare.report import table_titles
+from fuzzycore.analysis.cover.kinds import kinds_of
 from fuzzycore.analysis.detection import Detection
+from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.geodata.layer import Layer
-from fuzzycore.project.recipe import Project
+from fuzzycore.progress import Progress, silent
+from fuzzycore.project.recipe import Project, Step
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,24 +22,31 @@ class Outcome:
     project: Project
     detection: Detection | None = None
     comparison: Comparison | None = None
+    accuracy: AccuracyReport | None = None
+    map_score: MapScore | None = None
 
     @property
-    def parts(self) -> list[Detection | Comparison]:
-        return [part for part in (self.detection, self.comparison) if part is not None]
+    def mapping(self) -> list[Detection | Comparison | AccuracyReport]:
+        """The parts that have layers."""
+        return [part for part in (self.detection, self.comparison, self.accuracy) if part is not None]
+
+    @property
+    def parts(self) -> list[Detection | Comparison | AccuracyReport | MapScore]:
+        return [*self.mapping, *([] if self.map_score is None else [self.map_score])]
 
     @property
     def layers(self) -> dict[str, Layer]:
-        return {name: layer for part in self.parts for name, layer in part.layers.items()}
+        return {name: layer for part in self.mapping for name, layer in part.layers.items()}
 
     @property
     def usual_layers(self) -> list[str]:
         """Those that are written unless others are asked for."""
-        return [name for part in self.parts for name in part.usual_layers]
+        return [name for part in self.mapping for name in part.usual_layers]
 
     @property
     def table_names(self) -> list[str]:
         """Unlike the tables themselves, these take no count."""
-        names = [] if self.detection is None else list(self.detection.tables)
+        names = [name for part in self.parts if part is not self.comparison for name in part.tables]
         return names + ([] if self.comparison is None else list(table_titles(self.comparison.questions)))
 
     @property
@@ -54,3 +66,33 @@ class Outcome:
         """What ``summary.json`` holds."""
         merged = {key: value for part in self.parts for key, value in part.summary.items()}
         return merged | {"summary": self.sentence, "notes": self.notes}
+
+
+def steps_of(project: Project, workspace: Workspace) -> tuple[Step, ...]:
+    """Those that the project names, or else all that it has the inputs for."""
+    if project.steps is not None:
+        return project.steps
+    ready_made = any(date.kind in ("map", "memberships") for date in project.compared)
+    has_classes = project.classes.can_classify or "image" not in kinds_of(project, workspace).values()
+    scored = (
+        project.accuracy.references or project.accuracy.maps or project.fusion.densities or project.sample
+    )
+    wanted: dict[Step, object] = {
+        "detect": not ready_made,
+        "compare": ready_made or has_classes,
+        "assess": scored,
+    }
+    return tuple(step for step, has_inputs in wanted.items() if has_inputs)
+
+
+def work_out(project: Project, workspace: Workspace, progress: Progress = silent) -> Outcome:
+    if project.map is not None:
+        return Outcome(project, map_score=score_map(project, workspace, progress))
+    steps, comparison = steps_of(project, workspace), None
+    # First, so that a mistake in a query fails before the long work.
+    if "compare" in steps:
+        comparison = workspace.compare(project, progress)
+        comparison.questions.check()
+    detection = workspace.detect(project, progress) if "detect" in steps else None
+    accuracy = AccuracyReport.from_project(project, workspace, progress) if "assess" in steps else None
+    return Outcome(project, detection, comparison, accuracy)

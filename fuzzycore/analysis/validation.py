@@ -2,21 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
+from fuzzycore.accuracy.labels import CHANGE_CLASSES
 from fuzzycore.accuracy.matrix import ErrorMatrix
 from fuzzycore.accuracy.reference import Reference, count_values
+from fuzzycore.accuracy.samples import Samples, each_batch, values_at
+from fuzzycore.accuracy.sources import Source
 from fuzzycore.analysis.change_image import ChangeImage
+from fuzzycore.analysis.files import Files
 from fuzzycore.arrays import Array
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.scene import Scene
 from fuzzycore.geodata.stack import Stack
-from fuzzycore.geodata.windows import Window, blocks, map_blocks
 from fuzzycore.progress import Progress
 from fuzzycore.project.detection import ReferenceMap
-from fuzzycore.spectral.levels import Levels, Tally
+from fuzzycore.spectral.levels import Levels, Tally, to_level
 
 _OVERRIDE = "If 0 means unchanged, override it (--ignore-reference-nodata, or under Reference map)."
 
@@ -56,18 +58,26 @@ def read_reference(settings: ReferenceMap, stack: Stack, open_scene: Callable[..
 class Validation:
     """The change values of the pixels known to be changed and unchanged, which score any threshold."""
 
-    reference: Reference
+    #: How the reference was understood.
+    reading: str
     changed: Levels
     unchanged: Levels
 
     @classmethod
-    def from_image(cls, image: ChangeImage, reference: Reference, progress: Progress) -> "Validation":
-        changed, unchanged = Tally(), Tally()
-        read = partial(_labelled_values, image, reference)
-        for _, (ones, zeros) in map_blocks(read, blocks(image.layer.grid), "Reading the reference", progress):
-            changed.add(ones)
-            unchanged.add(zeros)
-        return cls(reference, changed.levels(), unchanged.levels())
+    def from_source(
+        cls, image: ChangeImage, source: Source, reading: str, progress: Progress
+    ) -> "Validation":
+        """On every labelled pixel, in bounded memory."""
+        grid, tallies = image.layer.grid, {name: Tally() for name in CHANGE_CLASSES}
+        for samples in each_batch(source, grid, progress):
+            values = values_at(image.layer.read, samples)
+            for place, name in enumerate(source.names):
+                tallies[name].add(values[samples.labels[0] == place])
+        return cls(reading, *(tally.levels() for tally in tallies.values()))
+
+    @classmethod
+    def from_samples(cls, values: Array, changed: Array, reading: str) -> "Validation":
+        return cls(reading, Levels.from_values(values[changed]), Levels.from_values(values[~changed]))
 
     def error_matrix(self, decide: Callable[[Array], Array]) -> ErrorMatrix:
         """For a rule that gives 1 for changed and 0 for unchanged levels."""
@@ -78,6 +88,13 @@ class Validation:
         return ErrorMatrix(("changed", "unchanged"), np.array(counts, dtype=np.int64))
 
 
-def _labelled_values(image: ChangeImage, reference: Reference, window: Window) -> tuple[Array, Array]:
-    values, labels = image.layer.read(window), reference.read(window)
-    return values[labels == 1], values[labels == 0]
+def levels_at(image: ChangeImage, samples: Samples, files: Files, progress: Progress) -> tuple[Array, Array]:
+    """The distinct change values at the samples, and each sample's position among them."""
+
+    def read() -> tuple[Array, Array]:
+        levels, places = np.unique(
+            to_level(values_at(image.layer.read, samples, progress)), return_inverse=True
+        )
+        return levels, places.astype(np.int32)
+
+    return files.sampled.get(("levels", image.identity, samples.places), read)

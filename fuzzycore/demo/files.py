@@ -71,6 +71,7 @@ def write_demo(directory: Path, size: int = SIZE, seed: int = SEED, progress: Pr
         "ancillary": ancillary_layers(Path("elevation.tif"), {}),
         "query": {"text": _QUERY, "saved": [{"name": name, "text": text} for name, text in _SAVED.items()]},
         "transitions": {"rules": _RULES},
+        "accuracy": {"references": [{"path": f"truth_cover_{date}.tif", "dates": [date]} for date in DATES]},
     })  # fmt: skip
     with staged(directory) as staging:
         write_geotiffs(_files(staging), grid, partial(_rasters, landscape), progress, _BLOCK)

@@ -73,6 +73,12 @@ def pointwise(apply: Callable[[Array], Array], read: Reader) -> Reader:
     return partial(_read_then_apply, read, apply)
 
 
+def read_in_strips(read: Reader, pixels: int, window: Window) -> Array:
+    """For a reader that holds far more while it works than it returns."""
+    parts = [read(strip) for strip in window.strips(pixels)]
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-2)
+
+
 class Remembered:
     """A reader that keeps its last few windows, so that layers drawn from it share one read."""
 

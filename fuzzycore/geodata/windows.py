@@ -58,6 +58,13 @@ class Window:
         right = min(self.col + self.width + margin, grid.width)
         return replace(self, row=row, col=col, height=bottom - row, width=right - col)
 
+    def strips(self, pixels: int) -> list["Window"]:
+        """Parts from top to bottom, each of whole rows and of about so many pixels."""
+        rows, bottom = max(pixels // self.shape[1], 1) * self.step, self.row + self.height
+        return [
+            replace(self, row=top, height=min(rows, bottom - top)) for top in range(self.row, bottom, rows)
+        ]
+
     def within(self, outer: "Window") -> tuple[slice, slice]:
         """Where this window lies in an array read for `outer`, whose step divides this one's."""
         top, left = (self.row - outer.row) // outer.step, (self.col - outer.col) // outer.step

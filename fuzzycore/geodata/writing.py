@@ -110,10 +110,12 @@ def write_geotiffs(
         progress("Adding overviews", number / len(files))
 
 
-def write_layers(layers: Sequence[Layer], directory: Path, progress: Progress = silent) -> None:
+def write_layers(
+    layers: Sequence[Layer], directory: Path, progress: Progress = silent, block: int = BLOCK
+) -> None:
     """Write layers of one grid as ``NAME.tif``."""
     files = [GeoTiff.from_layer(layer, directory) for layer in layers]
-    write_geotiffs(files, layers[0].grid, partial(_read_all, layers), progress)
+    write_geotiffs(files, layers[0].grid, partial(_read_all, layers), progress, block)
 
 
 def _read_all(layers: Sequence[Layer], window: Window) -> list[Array]:

@@ -13,7 +13,7 @@ from fuzzycore.spectral.indices import IndexName
 from fuzzycore.spectral.normalisation import NormalisationName
 
 MAX_SMOOTH = 50
-FitName = Literal["split", "histogram", "histogram-mode"]
+FitName = Literal["split", "histogram", "histogram-mode", "reference"]
 ScaleName = Literal["ten", "ten-rounded", "eight"]
 PaletteName = Literal["safe", "spectral", "grey"]
 MethodName = Literal["fuzzy", "sigma", "kapur", "liu", "otsu", "manual"]
@@ -85,8 +85,8 @@ class Membership(Settings):
         if len(numbers) != len(Curve.model_fields):
             raise InputError(
                 f'The membership "{text}" is not understood. Give seven numbers, a,b,c,λup,λdown,νup,νdown, '
-                "as in -234,37,253,1.7,1.3,0.95,0.9; or one of split, histogram, histogram-mode, perth, "
-                "falavarjan."
+                "as in -234,37,253,1.7,1.3,0.95,0.9; or one of split, histogram, histogram-mode, "
+                "reference, perth, falavarjan."
             )
         return cls.from_values({"curve": dict(zip(Curve.model_fields, numbers, strict=True))})
 
@@ -136,10 +136,11 @@ class Threshold(Settings):
 
 
 class ReferenceMap(Settings):
-    """A map of known change. With `unchanged_path`, `path` marks only the changed pixels."""
+    """Known change: a raster, or points or polygons. With `unchanged_path`, `path` marks only the changed."""
 
     path: FilePath
     unchanged_path: FilePath | None = None
+    class_field: Annotated[str, Field(min_length=1, max_length=2000)] | None = None
     changed_value: float | None = None
     unchanged_value: float | None = None
     ignore_nodata: bool = False

@@ -24,8 +24,10 @@ def to_text(project: Project, folder: Path | None = None) -> str:
     if folder is not None:
         project = project.with_paths(lambda path: _relative(path, folder))
     # A section that was never touched would only be in the reader's way.
-    idle = SECTIONS["compare"] if "compare" not in (project.steps or ()) else ()
-    idle = SECTIONS["detect"] if project.steps == ("compare",) else idle
+    idle = [
+        key for step, keys in SECTIONS.items() if step not in (project.steps or ("detect",)) for key in keys
+    ]
+    idle += [*SECTIONS["assess"]]
     untouched = {key for key in (*idle, "view") if getattr(project, key) == Project.model_fields[key].default}
     values = project.model_dump(mode="json", exclude_none=True, exclude=untouched)
     for section, key in (("classes", "tie_rules"), ("transitions", "rules")):

@@ -1,5 +1,6 @@
 """The project: its dates, and the settings of each method."""
 
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -7,7 +8,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from fuzzycore.errors import InputError
-from fuzzycore.fuzzy.queries.vocabulary import DIRECTION, MAGNITUDE
+from fuzzycore.fuzzy.queries.vocabulary import DERIVED
+from fuzzycore.project.accuracy import Accuracy, Fusion, OneMap, Sample
 from fuzzycore.project.base import MAX_NAME, BandNumber, DateName, FilePath, Settings, check_distinct
 from fuzzycore.project.classes import Ancillary, Classes
 from fuzzycore.project.comparison import Queries, Transitions
@@ -17,11 +19,12 @@ from fuzzycore.project.view import View
 MAX_DATES = 50
 MAX_ANCILLARY = 30
 Kind = Literal["image", "map", "memberships"]
-Step = Literal["detect", "compare"]
+Step = Literal["detect", "compare", "assess"]
 #: The sections of a project that belong to each step.
 SECTIONS: dict[Step, tuple[str, ...]] = {
     "detect": ("change", "membership", "scale", "threshold", "reference"),
     "compare": ("classes", "ancillary", "query", "transitions"),
+    "assess": ("accuracy", "fusion", "sample"),
 }
 
 
@@ -50,7 +53,8 @@ class Project(Settings):
     title: Annotated[str, Field(max_length=200)] = ""
     #: What `run` works out. By default, all that the project has the inputs for.
     steps: Annotated[tuple[Step, ...], Field(min_length=1)] | None = None
-    dates: Annotated[tuple[Date, ...], Field(max_length=MAX_DATES)]
+    dates: Annotated[tuple[Date, ...], Field(max_length=MAX_DATES)] = ()
+    map: OneMap | None = None
     grid: Grid = Grid()
     change: Change = Change()
     membership: Membership = Membership()
@@ -61,17 +65,25 @@ class Project(Settings):
     ancillary: Annotated[tuple[Ancillary, ...], Field(max_length=MAX_ANCILLARY)] = ()
     query: Queries = Queries()
     transitions: Transitions = Transitions()
+    accuracy: Accuracy = Accuracy()
+    fusion: Fusion = Fusion()
+    sample: Sample | None = None
     view: View = View()
 
     @model_validator(mode="after")
     def _dates_exist(self) -> Self:
         names = [date.name for date in self.dates]
-        if len(names) < 2:
+        if self.map is not None:
+            if names or self.reference is None:
+                raise InputError("A project that scores one map has a reference and no dates. Correct it.")
+        elif len(names) < 2:
             raise InputError("A project needs at least two dates. Add an image.")
         check_distinct("dates", names)
-        check_distinct("ancillary layers", [each.name for each in self.ancillary], (MAGNITUDE, DIRECTION))
+        check_distinct("ancillary layers", [each.name for each in self.ancillary], DERIVED)
         pairs = [(section.before, section.after) for section in (self.change, self.transitions)]
-        served = [each.dates or () for each in self.classes.training]
+        pairs += [] if self.sample is None else [(self.sample.before, self.sample.after)]
+        served = [each.dates or () for each in (*self.classes.training, *self.accuracy.references)]
+        served += [(each.date,) for each in self.accuracy.maps if each.date]
         served += [each.dates or () for each in self.classes.drawn]
         for chosen in (name for group in (*pairs, *served) for name in group):
             if chosen is not None and chosen not in names:
@@ -120,9 +132,21 @@ class Project(Settings):
         return found
 
 
+def year_in(name: str) -> str | None:
+    """
+    >>> list(map(year_in, ["lu_1985", "LE70220492002106EDC00", "S2_20190412", "1985_1991", "a12000"]))
+    ['1985', '2002', '2019', None, None]
+    """
+    if landsat := re.match(r"L[A-Z]\d{7}((?:19|20)\d\d)\d{3}[A-Z]{3}", name):
+        return landsat[1]
+    years = set(re.findall(r"(?<!\d)((?:19|20)\d\d)(?:[01]\d[0-3]\d)?(?!\d)", name))
+    return years.pop() if len(years) == 1 else None
+
+
 def name_dates(paths: Sequence[Path]) -> list[str]:
-    """Names for a pair of images: their own where those differ, else "before" and "after"."""
-    names = [path.stem.strip() for path in paths]
+    """Names for a pair of images: the first that differ of their years, their own, before and after."""
+    years = [year for path in paths if (year := year_in(path.stem))]
+    names = years if len(set(years)) == len(paths) else [path.stem.strip() for path in paths]
     distinct = len({name.casefold() for name in names}) == len(names)
     return (
         names

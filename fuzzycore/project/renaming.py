@@ -34,10 +34,18 @@ def remove_date(project: Project, name: str) -> Project:
 
 
 def _replace_date(project: Project, old: str, new: str | None) -> Project:
+    names, sample = [date.name for date in project.dates], project.sample
+
     def kept(items: Sequence[Dated]) -> list[Dated]:
         edited = []
         for item in items:
             dates = [date for date in (new if each == old else each for each in item.dates or ()) if date]
+            if isinstance(item, TrainingFile) and new is None:
+                # A list of columns has one for each date.
+                served, columns = item.dates or names, (item.class_field or "").split(",")
+                if len(columns) == len(served) > 1:
+                    left = (column for date, column in zip(served, columns, strict=True) if date != old)
+                    item = item.edited(class_field=",".join(left))
             if dates or item.dates is None:
                 edited.append(item.edited(dates=dates or None))
         return edited
@@ -48,7 +56,16 @@ def _replace_date(project: Project, old: str, new: str | None) -> Project:
         return {"before": new if before == old else before, "after": new if after == old else after}
 
     classes = project.classes
+    if sample is not None and old in (sample.before, sample.after):
+        sample = sample.edited(**sides(sample.before, sample.after)) if new else None
+    maps = [
+        each.edited(date=new) if each.date == old else each
+        for each in project.accuracy.maps
+        if new or each.date != old
+    ]
     return project.edited(
+        sample=sample,
+        accuracy={"references": kept(project.accuracy.references), "maps": maps},
         dates=[
             date.edited(name=new) if date.name == old else date
             for date in project.dates
@@ -126,6 +143,13 @@ def _replace_class(project: Project, old: str, new: str | None) -> Project:
                 each.edited(name=new) if each.name == old else each
                 for each in project.classes.widths
                 if new or each.name != old
+            ]
+        },
+        fusion={
+            "densities": [
+                each.edited(**{side: new for side in ("before", "after") if getattr(each, side) == old})
+                for each in project.fusion.densities
+                if new or old not in (each.before, each.after)
             ]
         },
         transitions={

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from fuzzycore.project.accuracy import Topic
 from fuzzycore.project.base import BandNumber, Label, Settings
 
 
@@ -35,3 +36,14 @@ class View(Settings):
         "direction", "strength", "nature", "magnitude", "magnitude_grades", "difference", "ratio", "rank"
     ] = "direction"
     rules_layer: Literal["likelihood_grades", "likelihood"] = "likelihood_grades"
+    accuracy_page: Literal["ranking", "sampling", "fusion"] = "ranking"
+    topic: Topic = "change"
+    method: Label | None = None
+    other_method: Label | None = None
+    accuracy_layer: Literal["outcomes", "disagreement"] = "outcomes"
+    accuracy_class: Label | None = None
+    #: By default, weighted for a stratified sample and otherwise by counts.
+    basis: Literal["count", "area_weighted"] | None = None
+    all_columns: bool = False
+    fusion_layer: Literal["classes", "fused", "compared", "stacked"] = "classes"
+    fusion_class: Label | None = None

@@ -17,6 +17,7 @@ SHARPNESS_RANGE = (0.2, 20.0)
 INFLECTION_RANGE = (0.001, 0.999)
 _GENTLEST_SPLIT = 1.5
 _TAIL = 1e-4
+_SAMPLE_BINS = 1000
 # A cloud or a flood lies so far out that Otsu would split it from all other change.
 _CAP = 3.0
 # A split has cut the noise in two if it marks a large share, that many times what stands out.
@@ -56,13 +57,47 @@ def fit_to_histogram(levels: Levels, signed: bool, *, at_mode: bool = False) -> 
     return MembershipCurve(a if signed else None, b, c, rising[0], falling[0], rising[1], falling[1])
 
 
-def _fit_limb(shares: Array, heights: Array) -> tuple[float, float]:
+def fit_to_samples(
+    values: Array, changed: Array, weights: Array, fallback: MembershipCurve
+) -> MembershipCurve:
+    """Least squares of the membership against 1 for unchanged samples and 0 for changed ones.
+
+    A limb that has no changed sample stays as in `fallback`.
+    """
+    signed, unchanged = fallback.a is not None, values[~changed]
+    b = float(np.quantile(unchanged, 0.5, weights=weights[~changed], method="inverted_cdf"))
+
+    def limb(distances: Array, usual: float, shape: tuple[float, float]) -> tuple[float, float, float]:
+        own = distances > 0
+        if not (own & changed).any():
+            return max(usual, 1e-6 * (abs(b) + 1)), *shape
+        reach = float(
+            max(np.quantile(distances[own & changed], 0.95), np.quantile(distances[own], 0.99)) * 1.05
+        )
+        bins = np.minimum(distances[own] / reach * _SAMPLE_BINS, _SAMPLE_BINS - 1).astype(int)
+        sizes, same = (
+            np.bincount(bins, each, _SAMPLE_BINS) for each in (weights[own], (weights * ~changed)[own])
+        )
+        used = sizes > 0
+        shares = 1 - (np.flatnonzero(used) + 0.5) / _SAMPLE_BINS
+        return reach, *_fit_limb(shares, same[used] / sizes[used], np.sqrt(sizes[used] / sizes.max()))
+
+    right, *down = limb(
+        values - b, fallback.c - fallback.b, (fallback.sharpness_down, fallback.inflection_down)
+    )
+    left, *up = right, *down
+    if fallback.a is not None:
+        left, *up = limb(b - values, fallback.b - fallback.a, (fallback.sharpness_up, fallback.inflection_up))
+    return MembershipCurve(b - left if signed else None, b, b + right, up[0], down[0], up[1], down[1])
+
+
+def _fit_limb(shares: Array, heights: Array, weights: Array | float = 1.0) -> tuple[float, float]:
     if not len(shares):
         return 2.0, 0.5
     bounds = tuple(zip(SHARPNESS_RANGE, INFLECTION_RANGE, strict=True))
     # At λ = 1 the inflection has no effect, so a single start can stall there.
     fits = [
-        least_squares(lambda shape: dombi(shares, *shape) - heights, start, bounds=bounds)
+        least_squares(lambda shape: (dombi(shares, *shape) - heights) * weights, start, bounds=bounds)
         for start in ((2.0, 0.5), (2.0, 0.95), (0.5, 0.05))
     ]
     sharpness, inflection = min(fits, key=lambda fit: fit.cost).x

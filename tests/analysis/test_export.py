@@ -7,8 +7,8 @@ import rasterio
 from numpy.testing import assert_allclose
 
 from fuzzycore.analysis.export import export
-from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.errors import InputError
+from tests.landscapes import worked_out
 from tests.rasters import write_raster
 
 
@@ -41,7 +41,7 @@ def dombi(x, a, b, c, sharpness_up, sharpness_down, inflection_up, inflection_do
 def test_tables_and_rasters_agree(settings, dates, project_of, tmp_path):
     before = dates[0].astype(np.float32)
     before[:, 50:, :7] = np.nan
-    export(Workspace().work_out(project_of(before, dates[1], **settings)), tmp_path)
+    export(worked_out(project_of(before, dates[1], **settings)), tmp_path)
     summary = json.loads((tmp_path / "summary.json").read_text(encoding="utf-8"))
     areas, change = pd.read_csv(tmp_path / "areas.csv"), read(tmp_path, "change")
     assert areas.pixels.tolist() == [(read(tmp_path, "linguistic") == code).sum() for code in areas.code]
@@ -56,11 +56,11 @@ def test_tables_and_rasters_agree(settings, dates, project_of, tmp_path):
 
 def test_names_stay_text_in_csv(dates, project_of, tmp_path):
     scale = {"breaks": [0.3, 0.6], "terms": ["=1+1", 'Forêt, "b"', "@x"]}
-    export(Workspace().work_out(project_of(*dates, scale=scale)), tmp_path, [])
+    export(worked_out(project_of(*dates, scale=scale)), tmp_path, [])
     assert pd.read_csv(tmp_path / "areas.csv").term.tolist() == ["'=1+1", 'Forêt, "b"', "'@x"]
 
 
 def test_an_input_is_never_replaced(dates, project_of, tmp_path):
     project = project_of(write_raster(tmp_path / "change.tif", dates[0]), dates[1])
     with pytest.raises(InputError, match="would replace the input"):
-        export(Workspace().work_out(project), tmp_path)
+        export(worked_out(project), tmp_path)

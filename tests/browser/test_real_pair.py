@@ -26,7 +26,7 @@ def test_taizhou_is_tuned_in_the_page_and_exported_as_by_the_command(
 ):
     page = visit(taizhou_server)
     ui.open_pair(page, "taizhou/2000TM", "taizhou/2003TM")
-    expect(ui.sentence(page)).to_contain_text("compare 2000TM with 2003TM")
+    expect(ui.sentence(page)).to_contain_text("compare 2000 with 2003")
     ui.switch_tab(page, "Membership", "Possibility")
     pixels, areas = ui.map_pixels(page), ui.table(page, "Area by term")
     untuned = ui.download(page, "possibility.tif", tmp_path / "untuned")

@@ -74,3 +74,12 @@ def test_only_the_oldest_steps_are_forgotten():
     for value in range(250):
         history.record(titled(value))
     assert undo_all(history) == [str(value) for value in range(248, 48, -1)]
+
+
+def test_looking_around_is_no_step():
+    first = Project.from_values({"dates": [{"name": name, "path": name} for name in "ab"]})
+    history = History(first)
+    history.record(first.edited(title="edited"))
+    history.record(history.current.edited(view={"date": "b"}))
+    history.undo()
+    assert history.current == first

@@ -84,6 +84,21 @@ def test_on_chiapas_the_cloud_proof_query_stops_reporting_clouds_as_forest_loss(
     assert warned == (proof[clear].sum() < 0.9 * naive[clear].sum())
 
 
+def test_on_chiapas_training_under_cloud_and_a_forgotten_mask_band_are_pointed_out(folder):
+    paths = sorted((folder / "chiapas").glob("LE7*_stack.gtif"))
+    project = Project.from_values({
+        "dates": [{"name": 1999, "path": paths[0]}, {"name": 2002, "path": paths[1]}],
+        "classes": {"training": [{"path": folder / "chiapas" / "training_data.shp"}]},
+    })  # fmt: skip
+    cloud = draw_area(
+        [(60, 55), (75, 55), (75, 70), (60, 70)], Workspace().stack(project).grid, "cloud", "2002"
+    )
+    warnings = Workspace().classify(project.edited(classes={"drawn": [cloud]})).warnings
+    assert any('"forest"' in each and "under cloud" in each for each in warnings["2002"])
+    assert any("Band 8 holds codes" in each for each in warnings["2002"])
+    assert not warnings["1999"]
+
+
 def test_plum_island_gives_the_published_matrix_and_answers_a_three_date_query_with_slope(folder):
     maps = {year: folder / "plum-island" / f"lu_pie_{year}.tif" for year in (1985, 1991, 1999)}
     slope = folder / "plum-island" / "ef_002.tif"

@@ -10,6 +10,7 @@ from dashboard.cover_tab import CoverTab, pick
 from fuzzycore.analysis.cover.ancillary import Variable
 from fuzzycore.errors import InputError
 from fuzzycore.fuzzy.names import find
+from fuzzycore.fuzzy.queries.vocabulary import DERIVED
 from fuzzycore.project.base import MAX_NAME
 from fuzzycore.project.classes import Ancillary, FuzzySet
 from fuzzycore.project.renaming import follow_name
@@ -104,4 +105,4 @@ class AncillaryEdits(CoverTab):
 
 def _free(name: str, taken: Iterable[str]) -> str:
     names = (name if number == 1 else f"{name}_{number}" for number in count(1))
-    return next(each for each in names if find(each, [*taken, "magnitude", "direction"]) is None)
+    return next(each for each in names if find(each, [*taken, *DERIVED]) is None)

@@ -19,7 +19,7 @@ from fuzzycore.analysis.compare.comparison import Comparison
 from fuzzycore.analysis.compare.views import one_class
 from fuzzycore.analysis.cover.classification import Classification
 from fuzzycore.analysis.cover.training import is_vector
-from fuzzycore.geodata.layer import Categories, Layer
+from fuzzycore.geodata.layer import Layer
 from fuzzycore.progress import Progress
 from fuzzycore.project.recipe import Project
 
@@ -55,7 +55,9 @@ class ClassesTab(LegendEdits, TrainingEdits, AncillaryEdits):
             explanation = explain_cover(comparison, picked, "classes/pixel.html", date=date)
         content = self._map(cover, date, name, shown, _layer(cover, comparison, date, name, shown))
         if content and shown == "classes" and figures and figures.class_count("cover") == len(cover.legend):
-            content = replace(content, top=_without_undefined(content.top))
+            content = replace(
+                content, top=content.top.listing(exclude=[cover.legend.with_undefined[-1].code])
+            )
         return Screen(
             sentence,
             render("classes/controls.html", **context),
@@ -113,6 +115,11 @@ class ClassesTab(LegendEdits, TrainingEdits, AncillaryEdits):
             pen=self.find_class(name).color if drawing else None,
         )
 
+    def on_set(self, setting: str, value: Any) -> None:
+        super().on_set(setting, value)
+        if setting in ("classes.clusters", "classes.seed") and self.session.project.classes.named:
+            self.session.notice = "The clusters are found anew, so check that their names still fit."
+
     def on_show(self, _: str, value: Any) -> None:
         """A layer, with the class or ancillary layer that it is of."""
         match value:
@@ -122,11 +129,6 @@ class ClassesTab(LegendEdits, TrainingEdits, AncillaryEdits):
                 self.session.edit(view={"classes_layer": "ancillary", "ancillary": name})
             case [layer, None]:
                 self.session.edit(view={"classes_layer": layer})
-
-
-def _without_undefined(picture: Picture) -> Picture:
-    assert isinstance(picture.legend, Categories)
-    return replace(picture, legend=Categories(picture.legend.entries[:-1]))
 
 
 def _layer(

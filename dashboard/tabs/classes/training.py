@@ -51,6 +51,8 @@ class TrainingEdits(CoverTab):
                     each for each in source.dates or self.cover.dates if each in self.cover.training.shapes
                 ]
                 names = [column if each == date else read.get(each, column) for each in dates]
+                if len(set(names)) > 1:
+                    self.on_training(f"dates.{place}", dates)
                 self.on_training(f"class_field.{place}", column if len(set(names)) == 1 else ",".join(names))
 
     def on_remove_training(self, position: str, _: Any) -> None:

@@ -18,7 +18,7 @@ from fuzzycore.fuzzy.queries.tree import (
     Saved,
     operands,
 )
-from fuzzycore.fuzzy.queries.vocabulary import DIRECTION, Vocabulary
+from fuzzycore.fuzzy.queries.vocabulary import PAIRED, Vocabulary
 
 _HEDGES = ((), ("VERY",), ("SOMEWHAT",))
 _RELATIONS: tuple[Relation, ...] = ("<", "<=", "=", ">=", ">")
@@ -67,7 +67,7 @@ def _controls(operand: Operand, known: Vocabulary) -> list[Control]:
 
     def condition(variable: str, kind: str, name: str) -> list[Control]:
         options = [(("set", each), f"is {each}") for each in known.variables[variable]]
-        if variable == DIRECTION:
+        if variable in PAIRED:
             options.append((("to", ""), "is from…"))
         else:
             options += [(("relation", each), each) for each in _RELATIONS]

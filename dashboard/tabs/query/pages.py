@@ -52,6 +52,15 @@ def chosen_classes(cover: Classification) -> tuple[str, str]:
     return source, pick(view.target, [usual("urban|built|settle", others), *names])
 
 
+def usual_questions(cover: Classification) -> list[tuple[str, str | None, str]]:
+    """Each starter's title, with its text or else the reason why it has none."""
+    offers = starters(*chosen_classes(cover), *cover.project.interval, cover.dates, cover.legend.names)
+    return [
+        (title, None, offer) if isinstance(offer, str) else (title, to_text(offer), "")
+        for title, offer in offers.items()
+    ]
+
+
 def _plain(comparison: Comparison, product: Product) -> MapContent:
     picture = Picture.from_layer(comparison.layer(product))
     return MapContent(comparison.cover.stack, picture, preview=comparison.reading.is_preview)
@@ -71,14 +80,7 @@ def _direction(comparison: Comparison, figures: Figures) -> MapContent:
 
 def _query(comparison: Comparison, figures: Figures) -> Drawn:
     cover, project, products = comparison.cover, comparison.project, comparison.products
-    offers = starters(*chosen_classes(cover), *project.interval, cover.dates, cover.legend.names)
-    context: dict[str, Any] = {
-        "starters": [
-            (title, None, offer) if isinstance(offer, str) else (title, to_text(offer), "")
-            for title, offer in offers.items()
-        ],
-        "surfaces": surfaces(project.query.logic),
-    }
+    context: dict[str, Any] = {"starters": usual_questions(cover), "surfaces": surfaces(project.query.logic)}
     if comparison.questions.query is None:
         return Drawn(figures.transitions_sentence(), _direction(comparison, figures), context)
     content = _plain(comparison, products["query"])

@@ -10,7 +10,7 @@ from dashboard.maps.pictures import MapContent
 from dashboard.markup import render
 from dashboard.tab import Screen
 from dashboard.tabs.query.builder import to_blocks
-from dashboard.tabs.query.pages import PAGES, chosen_classes, topics_of
+from dashboard.tabs.query.pages import PAGES, chosen_classes, topics_of, usual_questions
 from dashboard.tabs.query.texts import TEXTS, TextEdits, names_for, text_of, with_text
 from fuzzycore.analysis.compare.comparison import Comparison
 from fuzzycore.analysis.compare.questions import excerpt
@@ -74,11 +74,26 @@ class QueryTab(TextEdits):
         return comparison
 
     def on_interval(self, which: str, date: Any) -> None:
-        before, after = self.session.project.interval
-        pair = (date, after) if which == "before" else (before, date)
-        # Choosing the other side's date swaps the two.
-        pair = (after, before) if pair[0] == pair[1] else pair
-        self.session.edit(transitions={"before": pair[0], "after": pair[1]})
+        old = self.session.project
+        super().on_interval(which, date)
+        self._follow_starter(old)
+
+    def on_set(self, setting: str, value: Any) -> None:
+        old = self.session.project
+        super().on_set(setting, value)
+        if setting in ("view.source", "view.target"):
+            self._follow_starter(old)
+
+    def _follow_starter(self, old: Project) -> None:
+        """A usual question that is in use follows its classes and dates."""
+        if old.view.query_page == "query":
+            before, after = (
+                usual_questions(replace(self.cover, project=each)) for each in (old, self.session.project)
+            )
+            for (_, text, _), (_, new, _) in zip(before, after, strict=False):
+                if new and text == old.query.text:
+                    self.on_type("query", new)
+                    return
 
     def on_cell(self, _: str, pair: Any) -> None:
         view = self.session.project.view

@@ -12,7 +12,7 @@ from fuzzycore.analysis.compare.questions import Questions
 from fuzzycore.errors import InputError
 from fuzzycore.fuzzy.names import find, fold, tidy
 from fuzzycore.fuzzy.queries.tree import Grade, Is, Mistake, Preference, Query, Rule
-from fuzzycore.fuzzy.queries.vocabulary import CURRENT, DIRECTION, MAGNITUDE, Vocabulary
+from fuzzycore.fuzzy.queries.vocabulary import CURRENT, DERIVED, MAGNITUDE, Vocabulary
 from fuzzycore.fuzzy.queries.writing import rule_text, to_text
 from fuzzycore.project.recipe import Project
 from fuzzycore.project.renaming import follow_name
@@ -34,7 +34,7 @@ def with_text(project: Project, which: str, text: object) -> Project:
 def names_for(which: str, known: Vocabulary) -> Vocabulary:
     """What the conditions in one of the texts may use."""
     if which == "tie_rules":
-        layers = {name: sets for name, sets in known.variables.items() if name not in (MAGNITUDE, DIRECTION)}
+        layers = {name: sets for name, sets in known.variables.items() if name not in DERIVED}
         return Vocabulary(variables=layers)
     if which == "query":
         return replace(known, saved={name: text for name, text in known.saved.items() if name != CURRENT})

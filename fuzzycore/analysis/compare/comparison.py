@@ -1,6 +1,6 @@
 """The comparison after classification: its layers, totals and summary."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -15,6 +15,7 @@ from fuzzycore.analysis.compare.questions import Questions
 from fuzzycore.analysis.compare.reading import FilteredAnswers, Reading, block_size
 from fuzzycore.analysis.compare.report import summarise, tabulate
 from fuzzycore.analysis.cover.classification import Classification
+from fuzzycore.analysis.cover.fusion import Fusion
 from fuzzycore.analysis.memo import Memo
 from fuzzycore.arrays import Array
 from fuzzycore.errors import Incomplete
@@ -35,10 +36,12 @@ class Comparison:
     counted: Memo
 
     @classmethod
-    def from_classification(cls, cover: Classification, counted: Memo, filtered: Memo) -> "Comparison":
+    def from_classification(
+        cls, cover: Classification, fuse: Callable[[], Fusion], counted: Memo, filtered: Memo
+    ) -> "Comparison":
         if cover.problem:
             raise Incomplete(cover.problem)
-        questions, answers = Questions.from_classification(cover), None
+        questions, answers = Questions.from_classification(cover, fuse), None
         if questions.query is not None and cover.project.query.radius:
             answers = filtered.get(("filtered", questions.query_key), partial(FilteredAnswers, questions))
         return cls(Reading(questions, answers), counted)
@@ -178,7 +181,7 @@ class Comparison:
 
     @property
     def notes(self) -> list[str]:
-        notes = self.cover.notes
+        notes = [*self.cover.notes, *self.questions.gaps_in("query"), *self.questions.gaps_in("rules")]
         if self.questions.query is not None and not self.project.query.logic.obeys_de_morgan:
             notes.append(
                 "With this negation, NOT (a AND b) differs from NOT a OR NOT b: De Morgan's law fails."

@@ -13,6 +13,7 @@ from fuzzycore.analysis.compare.products import LIKELIHOOD_GRADES, transition_co
 from fuzzycore.analysis.compare.questions import MAGNITUDE_GRADES, Questions
 from fuzzycore.analysis.wording import between, format_area, format_share
 from fuzzycore.arrays import Array
+from fuzzycore.fuzzy.queries.starters import is_cloud
 from fuzzycore.fuzzy.queries.writing import to_words
 
 
@@ -86,9 +87,7 @@ class Figures:
         largest = int(self.sizes("cover")[self.questions.cover.dates.index(date), 0].argmax())
         name = self._names(largest + 1)[largest]
         amount = self._amount(hardened[:, largest], hardened.sum(axis=1))
-        return self._says(
-            amount, f"is {name} in {date}, the largest of {len(self.questions.cover.legend)} classes"
-        )
+        return self._says(amount, f"is {name} in {date}, more than any other class")
 
     def _from_to(self, totals: Array, count: int) -> dict[str, Any]:
         names = self._names(count)
@@ -136,10 +135,16 @@ class Figures:
         changes = [(row, col) for row, col in np.argwhere(sizes > 0).tolist() if row != col]
         return sorted(changes, key=lambda pair: -sizes[pair])
 
+    @property
+    def _in_view(self) -> Array:
+        """The pairs that are cloud at neither date."""
+        clear = [not is_cloud(each.name) for each in self.questions.cover.legend.with_undefined]
+        return np.outer(clear, clear)
+
     def moved(self, pair: tuple[int, int] | None = None) -> Amount:
-        """The land that went from one class to another; by default, from any to any other."""
-        totals = self.totals["transitions"]
-        part = totals[:, *pair] if pair else totals[:, ~np.eye(totals.shape[1], dtype=bool)].sum(axis=1)
+        """The land that went from one class to another; by default, any change that is not cloud."""
+        totals, changes = self.totals["transitions"], self._in_view & ~np.eye(len(self._in_view), dtype=bool)
+        part = totals[:, *pair] if pair else totals[:, changes].sum(axis=1)
         return self._amount(part, totals.sum(axis=(1, 2)))
 
     def transitions_sentence(self, pair: tuple[int, int] | None = None) -> str:
@@ -148,10 +153,16 @@ class Figures:
             source, target = (names[position] for position in pair)
             verb = f"stayed {source}" if source == target else f"went from {source} to {target}"
             return self._says(self.moved(pair), f"{verb} {dates}")
-        if not self.main_changes:
-            return f"No pixel{'' if self.exact else ' of a first sample'} changed its class {dates}."
-        source, target = (names[position] for position in self.main_changes[0])
-        return self._says(self.moved(), f"changed class {dates}; the largest change is {source} to {target}")
+        totals, changes = (
+            self.totals["transitions"],
+            [each for each in self.main_changes if self._in_view[each]],
+        )
+        hidden = self._amount(totals[:, ~self._in_view].sum(axis=1), totals.sum(axis=(1, 2)))
+        cloud = f" Cloud hides {format_share(hidden.share)}." if hidden.pixels else ""
+        if not changes:
+            return f"No pixel{'' if self.exact else ' of a first sample'} changed its class {dates}.{cloud}"
+        source, target = (names[position] for position in changes[0])
+        return self._says(self.moved(), f"changed class {dates}, most of all {source} to {target}") + cloud
 
     def _graded(self, topic: Topic, grades: Sequence[str]) -> pd.DataFrame:
         codes = range(1, len(grades) + 1)

@@ -14,13 +14,13 @@ from fuzzycore.fuzzy.opening import open_patches
 from fuzzycore.fuzzy.operators import Logic
 from fuzzycore.fuzzy.queries.tree import ClassAt, Compare, Grade, Is, Operand, Preference, Query, Rule, Saved
 from fuzzycore.fuzzy.queries.truth import evaluate
-from fuzzycore.fuzzy.queries.vocabulary import CURRENT, DIRECTION, MAGNITUDE
+from fuzzycore.fuzzy.queries.vocabulary import CURRENT, DIRECTION, FUSION, MAGNITUDE
 from fuzzycore.fuzzy.scales import NO_DATA
 from fuzzycore.fuzzy.sets import partition
 from fuzzycore.geodata.layer import Reader
 from fuzzycore.geodata.windows import Window
 from fuzzycore.landcover import transitions
-from fuzzycore.landcover.hardening import settle_ties
+from fuzzycore.landcover.hardening import harden, settle_ties
 
 _RELATIONS = {"<": operator.lt, "<=": operator.le, "=": operator.eq, ">=": operator.ge, ">": operator.gt}
 _CRISP = Logic()
@@ -143,6 +143,9 @@ class Pixels:
                 return self.memberships(date)[position(name)]
             case Saved(name):
                 return self._saved(name, crisp=False)
+            case Is(variable, _, _) if variable == FUSION:
+                fused, chosen = self._fused(operand)
+                return reduce(np.maximum, (fused[place] for place in chosen), fused[0] * 0)
             case Is(variable, _, _) if variable == DIRECTION:
                 return self._crisp_operand(operand) * self.direction[2]
             case Is(variable, term) if variable == MAGNITUDE:
@@ -165,6 +168,9 @@ class Pixels:
                 return _as_truth(self.classes(date) == position(name), self.classes(date) == NO_DATA)
             case Saved(name):
                 return self._saved(name, crisp=True)
+            case Is(variable, _, _) if variable == FUSION:
+                fused, chosen = self._fused(operand)
+                return _as_truth(np.isin(harden(fused), chosen), np.isnan(fused[0]))
             case Is(variable, term, to) if variable == DIRECTION:
                 sources, targets, strength = self.direction
                 if to is not None:
@@ -176,6 +182,18 @@ class Pixels:
                 return _as_truth(self.grades == MAGNITUDE_GRADES.index(term), self.grades == NO_DATA)
         degree = self._operand(operand)
         return _as_truth(degree > 0.5, np.isnan(degree))
+
+    def _fused(self, operand: Is) -> tuple[Array, list[int]]:
+        """The fused memberships, and the positions of the from-to classes that are asked about."""
+        fusion, names = self.questions.fusion, self.cover.legend.names
+        assert fusion is not None
+        chosen = [
+            place
+            for place, (source, target) in enumerate(fusion.pairs)
+            if (names[source], names[target]) == (operand.term, operand.to)
+            or (operand.to is None and (source != target) == (operand.term == "changed"))
+        ]
+        return self._once("fused", partial(fusion.fused, self.outer)), chosen
 
     def firings(self) -> Iterator[Firing]:
         return self._fire(self.questions.rules, self._project.query.logic)

@@ -1,15 +1,16 @@
 """What a project asks of its memberships: its query, rules and transitions, checked against its names."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
 from fuzzycore.analysis.cover.classification import Classification
-from fuzzycore.errors import InputError
+from fuzzycore.analysis.cover.fusion import Fusion
+from fuzzycore.errors import Incomplete, InputError
 from fuzzycore.fuzzy.names import advise, find
-from fuzzycore.fuzzy.queries.tree import Mistake, Query, Rule
-from fuzzycore.fuzzy.queries.vocabulary import CURRENT, DIRECTION, MAGNITUDE, Vocabulary
+from fuzzycore.fuzzy.queries.tree import ClassAt, Mistake, Query, Rule, Saved, operands
+from fuzzycore.fuzzy.queries.vocabulary import CURRENT, DIRECTION, FUSION, MAGNITUDE, Vocabulary
 
 T = TypeVar("T")
 
@@ -28,9 +29,11 @@ class Questions:
     rules: tuple[Rule, ...]
     tie_rules: tuple[Rule, ...]
     mistakes: dict[str, InputError]
+    #: Only if a text asks about it.
+    fusion: Fusion | None
 
     @classmethod
-    def from_classification(cls, cover: Classification) -> "Questions":
+    def from_classification(cls, cover: Classification, fuse: Callable[[], Fusion]) -> "Questions":
         project, legend = cover.project, cover.legend
         saved = {each.name: each.text for each in project.query.saved}
         vocabulary = Vocabulary(
@@ -40,6 +43,7 @@ class Questions:
                 **{name: variable.set_names for name, variable in cover.variables.items()},
                 MAGNITUDE: MAGNITUDE_GRADES,
                 DIRECTION: DIRECTIONS,
+                **({FUSION: DIRECTIONS} if set(project.interval) <= set(cover.trained) else {}),
             },
             saved | ({CURRENT: project.query.text} if project.query.text.strip() else {}),
             {label: each.name for each in legend.classes for label in each.labels if label.isdecimal()},
@@ -56,13 +60,21 @@ class Questions:
         ties = read("tie_rules", project.classes.tie_rules, vocabulary.read_tie_rules)
         query = read("query", project.query.text, lambda text: vocabulary.read_query(text, (CURRENT,)))
         rules = read("rules", project.transitions.rules, vocabulary.read_likelihood_rules)
+        fusion = None
+        for name, queries in {"query": [query], "rules": [rule.condition for rule in rules or ()]}.items():
+            if FUSION in _layers_in(queries, vocabulary):
+                try:
+                    fusion = fusion or fuse()
+                except Incomplete as error:
+                    mistakes[name] = Mistake(str(error))
+        query, rules = (None if "query" in mistakes else query), (None if "rules" in mistakes else rules)
         for name in (name for pair in project.transitions.pairs or () for name in pair):
             if find(name, legend.names) is None:
                 mistakes["pairs"] = InputError(
                     f'The allowed changes name a class "{name}", which does not exist. '
                     f"{advise(name, legend.names)}"
                 )
-        return cls(cover, vocabulary, query, rules or (), ties or (), mistakes)
+        return cls(cover, vocabulary, query, rules or (), ties or (), mistakes, fusion)
 
     def check(self) -> None:
         """Raise the first mistake, with a mark under its place."""
@@ -72,6 +84,17 @@ class Questions:
             message = str(mistake)
             message = f", a{message[1:]}" if mistake.text else f": {message}"
             raise InputError(f"In {_TEXTS[name]}{message}{_pointer(mistake)}") from mistake
+
+    def gaps_in(self, which: str) -> list[str]:
+        """Warnings about the layers in the "query" or the "rules" that cover only a part of the scene."""
+        queries = [self.query] if which == "query" else [rule.condition for rule in self.rules]
+        scene, used = next(iter(self.cover.stack.scenes.values())), _layers_in(queries, self.vocabulary)
+        return [
+            f'The layer "{name}" has no data on about {share:.0%} of the scene. There is no answer there, '
+            "and shares are of the rest."
+            for name, variable in self.cover.variables.items()
+            if name in used and (share := variable.missing_share(scene)) >= 0.01
+        ]
 
     @cached_property
     def pairs(self) -> list[tuple[int, int]] | None:
@@ -115,11 +138,22 @@ class Questions:
     def query_key(self) -> Hashable:
         settings = self.cover.project.query
         opening = settings.radius, settings.opening_shape
-        return self.transitions_key, self._variables_key, self.query, settings.saved, settings.logic, opening
+        layers = self._variables_key, self.fusion and self.fusion.fused.key
+        return self.transitions_key, layers, self.query, settings.saved, settings.logic, opening
 
     @property
     def rules_key(self) -> Hashable:
         return self.query_key, self.rules, self.cover.project.transitions.defuzzification
+
+
+def _layers_in(queries: Iterable[Query | None], known: Vocabulary) -> set[str]:
+    found = set()
+    for each in (operand for query in queries if query for operand in operands(query)):
+        if isinstance(each, Saved):
+            found |= _layers_in([known.read_saved(each.name)], known)
+        elif not isinstance(each, ClassAt):
+            found.add(each.variable)
+    return found
 
 
 def _pointer(mistake: Mistake) -> str:

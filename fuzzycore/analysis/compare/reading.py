@@ -1,16 +1,14 @@
 """Reading any window of what is derived from the memberships, in bounded memory."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
-
-import numpy as np
 
 from fuzzycore.analysis.compare.pixels import Pixels
 from fuzzycore.analysis.compare.questions import Questions
 from fuzzycore.arrays import Array
 from fuzzycore.geodata.cache import CachedBlocks
-from fuzzycore.geodata.layer import Reader
+from fuzzycore.geodata.layer import Reader, read_in_strips
 from fuzzycore.geodata.windows import Window
 
 #: Gives an array whose last two axes cover the pixels' outer window.
@@ -23,7 +21,8 @@ _MEMBERSHIPS_AT_ONCE = 30_000_000
 def depth(questions: Questions) -> int:
     """How many arrays of memberships and saved queries one window may need."""
     cover = questions.cover
-    return len(cover.legend) * len(cover.dates) + 2 * len(cover.project.query.saved)
+    fused = 0 if questions.fusion is None else 3 * len(questions.fusion.pairs)
+    return len(cover.legend) * len(cover.dates) + fused + 2 * len(cover.project.query.saved)
 
 
 def block_size(questions: Questions) -> int:
@@ -77,16 +76,13 @@ class Reading:
         return Pixels(self.questions, window, self.filtered.readers)
 
     def strips(self, window: Window) -> list[Window]:
-        rows = max(_MEMBERSHIPS_AT_ONCE // (depth(self.questions) * window.shape[1]), 1) * window.step
-        bottom = window.row + window.height
-        return [
-            replace(window, row=top, height=min(rows, bottom - top))
-            for top in range(window.row, bottom, rows)
-        ]
+        return window.strips(_MEMBERSHIPS_AT_ONCE // depth(self.questions))
 
-    def read(self, derive: Derive, window: Window) -> Array:
-        parts = [pixels.crop(derive(pixels)) for pixels in map(self.pixels, self.strips(window))]
-        return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-2)
+    def _read(self, derive: Derive, window: Window) -> Array:
+        pixels = self.pixels(window)
+        return pixels.crop(derive(pixels))
 
     def reader(self, derive: Derive) -> Reader:
-        return partial(self.read, derive)
+        return partial(
+            read_in_strips, partial(self._read, derive), _MEMBERSHIPS_AT_ONCE // depth(self.questions)
+        )

@@ -75,6 +75,16 @@ class Variable:
 
         return self.files.fits.get(("sample", self.scene.identity), gather)
 
+    def missing_share(self, scene: Scene) -> float:
+        """About how much of a scene's valid pixels it has no value for."""
+
+        def estimate() -> float:
+            window = replace(scene.overview_window, rough=True)
+            valid = ~np.isnan(scene.read(window, [0])[0])
+            return float((valid & np.isnan(self.source.read(window)[0])).sum() / max(valid.sum(), 1))
+
+        return self.files.fits.get(("missing", self.source.identity, scene.identity), estimate)
+
     @property
     def _fixed_sets(self) -> tuple[FuzzySet, ...] | None:
         kind = self.settings.derive or fold(self.settings.name)

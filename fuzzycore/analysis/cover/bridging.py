@@ -10,6 +10,7 @@ from fuzzycore.analysis.files import Files
 from fuzzycore.arrays import Array
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.scene import Scene
+from fuzzycore.geodata.windows import Window
 from fuzzycore.landcover.signatures import Signature
 from fuzzycore.spectral.normalisation import Linear, fit_normalisation
 from fuzzycore.spectral.pair import Pair
@@ -29,6 +30,11 @@ class Image:
     @property
     def key(self) -> object:
         return self.scene.identity, self.cloud and self.cloud.key
+
+    def read_clear(self, window: Window) -> Array:
+        """All bands, with NaN under cloud."""
+        values = self.scene.read(window)
+        return values if self.cloud is None else np.where(self.cloud(window), np.float32(np.nan), values)
 
     def clear_overview(self, bands: list[int]) -> Array:
         """Some bands of the thinned scene as (band, pixel), with NaN under cloud."""

@@ -15,7 +15,7 @@ from fuzzycore.analysis.cover.ready_made import grade_map, grade_stack, labels_o
 from fuzzycore.analysis.cover.supervised import Trained, by_class, train
 from fuzzycore.analysis.cover.training import Training
 from fuzzycore.analysis.files import Files
-from fuzzycore.errors import Incomplete
+from fuzzycore.errors import Incomplete, InputError
 from fuzzycore.fuzzy.names import fold
 from fuzzycore.fuzzy.queries.starters import is_cloud
 from fuzzycore.fuzzy.scales import NO_DATA
@@ -30,6 +30,8 @@ from fuzzycore.progress import Progress
 from fuzzycore.project.classes import Classes
 from fuzzycore.project.recipe import Date, Kind, Project
 
+_MASK_VALUES = 100
+
 
 @dataclass(frozen=True, eq=False)
 class Classification:
@@ -41,6 +43,9 @@ class Classification:
     legend: Legend
     training: Training
     variables: dict[str, Variable]
+    images: list[Image]
+    #: All that the files and clusters call their classes.
+    labels: list[str]
     #: By date, the signatures from its own training areas.
     learnt: dict[str, dict[str, Signature]] = field(default_factory=dict)
     trained: dict[str, Trained] = field(default_factory=dict)
@@ -60,7 +65,24 @@ class Classification:
     @cached_property
     def warnings(self) -> dict[str, list[str]]:
         """By date, what may spoil its classes."""
-        return {date: trained.warnings(self.project.classes) for date, trained in self.trained.items()}
+        return {
+            date: [
+                *(
+                    f"Band {self._number(date, band)} holds codes rather than light. If it marks cloud, "
+                    "say so (--cloud-band, or Edit on the date's card on the Data tab)."
+                    for band in trained.mask_bands
+                ),
+                *trained.warnings(self.project.classes),
+            ]
+            for date, trained in self.trained.items()
+        }
+
+    def _number(self, date: str, position: int) -> int:
+        """A band's number in its file."""
+        own = next(each for each in self.project.dates if each.name == date)
+        return [number for number in own.bands or range(1, position + 3) if number != own.cloud_band][
+            position
+        ]
 
     def notes_on(self, date: str) -> list[str]:
         """What was assumed about one date."""
@@ -78,7 +100,7 @@ class Classification:
                     "adjusted to its brightness."
                 )
             notes += [
-                f"Band {band + 1} has one value in all training areas, and is left out."
+                f"Band {self._number(date, band)} has one value in all training areas, and is left out."
                 for band in trained.constant
             ]
             absent = [
@@ -95,7 +117,14 @@ class Classification:
             for date in self.dates
             for note in (*self.notes_on(date), *self.warnings.get(date, ()))
         ]
-        return [*self.stack.notes, *self.training.notes, *dated]
+        found = set(map(fold, self.labels))
+        unused = [
+            f'Nothing has the label "{label}", which is named {entry.name}.'
+            for entry in self.project.classes.named
+            for label in entry.labels
+            if fold(label) not in found
+        ]
+        return [*self.stack.notes, *self.training.notes, *dated, *unused]
 
 
 def classify(project: Project, files: Files, progress: Progress) -> Classification:
@@ -116,7 +145,16 @@ def classify(project: Project, files: Files, progress: Progress) -> Classificati
         each.name: Variable.from_settings(each, stack, project.grid.pixel_size, files)
         for each in project.ancillary
     }
-    result = Classification(project, stack, kinds, legend, training, variables)
+    result = Classification(
+        project,
+        stack,
+        kinds,
+        legend,
+        training,
+        variables,
+        images,
+        [*(label for each in gradings.values() for label in each.labels), *more],
+    )
     try:
         if clustering:
             result = replace(result, clustered=cluster(images, settings, files, progress))
@@ -188,6 +226,12 @@ def _cloud_mask(date: Date, stack: Stack, files: Files) -> CloudMask | None:
     if date.cloud_band is None:
         return None
     band = files.open(date.path, codes=True, use_nodata_tag=False).select([date.cloud_band])
+    values = files.fits.get(("distinct", band.identity), lambda: len(np.unique(band.glance)))
+    if values > _MASK_VALUES:
+        raise InputError(
+            f'Band {date.cloud_band} of "{band.label}" has {values:,} different values, '
+            "so it is no cloud mask. Choose another."
+        )
     return CloudMask(stack.lay_on(band, "cloud mask"), date.cloud_values or (2, 4))
 
 

@@ -1,15 +1,19 @@
 """Which column of a training file names the class at each date."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
 
-from fuzzycore.errors import Incomplete
+from fuzzycore.errors import Incomplete, InputError
 from fuzzycore.fuzzy.names import advise, find, fold
 from fuzzycore.geodata.vectors import Features
+from fuzzycore.project.classes import TrainingFile
+from fuzzycore.project.recipe import Project
 
 _USUAL = ("class", "classname", "class_name", "landcover", "land_cover", "cover", "label", "category", "type")
 _LAST_RESORT = ("class_id", "classvalue", "code", "name")
-_ADVICE = "Name the column that holds the class (--class-field, or under Training areas)"
+_ADVICE = "Name the column that holds the class (--class-field, or on the file's card)"
 
 
 def class_columns(features: Features, field: str | None, dates: Sequence[str]) -> dict[str, str]:
@@ -33,6 +37,24 @@ def class_columns(features: Features, field: str | None, dates: Sequence[str]) -
         listed = f"It has: {', '.join(columns[:12])}" if columns else "It has no column with values"
         raise Incomplete(f'It is unclear where "{features.label}" names its classes. {listed}. {_ADVICE}.')
     return dict.fromkeys(dates, column)
+
+
+def with_fixed_columns(project: Project, read: Callable[[Path], Features | None]) -> Project:
+    """Columns that were found by the names of the dates, spelled out, so that the dates may be renamed."""
+
+    def fixed(source: TrainingFile) -> TrainingFile:
+        dates = source.dates or [date.name for date in project.dates]
+        with suppress(InputError):
+            features = read(source.path)
+            columns = {} if features is None else class_columns(features, source.class_field, dates)
+            if columns and (len(set(columns.values())) > 1 or len(columns) < len(dates)):
+                return source.edited(class_field=",".join(columns.values()), dates=list(columns))
+        return source
+
+    return project.edited(
+        classes={"training": list(map(fixed, project.classes.training))},
+        accuracy={"references": list(map(fixed, project.accuracy.references))},
+    )
 
 
 def _named(features: Features, field: str, columns: Sequence[str]) -> str:

@@ -8,7 +8,9 @@ import shapely
 from odc.geo.geobox import GeoBox
 from pyproj import CRS, Transformer
 
+from fuzzycore.arrays import Array
 from fuzzycore.errors import InputError
+from fuzzycore.geodata.ground import apply_affine
 from fuzzycore.geodata.vectors import Features
 from fuzzycore.landcover.legend import Legend
 from fuzzycore.project.classes import DrawnArea
@@ -16,7 +18,7 @@ from fuzzycore.project.classes import DrawnArea
 _DEGREES = CRS("EPSG:4326")
 
 
-def _crs_for(grid: GeoBox) -> CRS | None:
+def crs_for(grid: GeoBox) -> CRS | None:
     return _DEGREES if grid.crs is not None and grid.crs.proj.geodetic_crs is not None else None
 
 
@@ -29,16 +31,21 @@ def draw_area(corners: object, grid: GeoBox, label: str, date: str | None) -> Dr
         .area
     ):
         raise InputError("The area that was drawn covers none of the image. Draw it again.")
-    x, y = grid.transform @ tuple(np.array(outline.points).T)
-    if grid.crs is not None and _crs_for(grid):
+    cols, rows = np.array(outline.points).T
+    return outline.edited(points=to_stored(cols, rows, grid), dates=date and [date])
+
+
+def to_stored(cols: Array, rows: Array, grid: GeoBox) -> list[list[float]]:
+    x, y = apply_affine(grid.transform, cols, rows)
+    if grid.crs is not None and crs_for(grid):
         x, y = Transformer.from_crs(grid.crs.proj, _DEGREES, always_xy=True).transform(x, y)
-    return outline.edited(points=np.column_stack([x, y]).round(8).tolist(), dates=date and [date])
+    return np.column_stack([x, y]).round(8).tolist()
 
 
 def as_features(areas: Sequence[DrawnArea], grid: GeoBox) -> Features:
     polygons = np.array([shapely.Polygon(area.points) for area in areas], dtype=object)
     labels = {"class": [area.label for area in areas]}
-    return Features("the drawn areas", polygons, labels, _crs_for(grid), tuple(areas))
+    return Features("the drawn areas", polygons, labels, crs_for(grid), tuple(areas))
 
 
 def to_geojson(areas: Sequence[DrawnArea], legend: Legend, dates: Sequence[str]) -> str:

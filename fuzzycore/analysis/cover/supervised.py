@@ -70,6 +70,36 @@ class Trained:
             for one, other in combinations(shapes, 2)
         }
 
+    @property
+    def _under_cloud(self) -> list[str]:
+        """Cloud on a part of a class's areas stretches the class all the way to cloud."""
+
+        def reaches(own: Signature, cloud: Signature) -> bool:
+            gap = cloud.mean - own.mean
+            return bool(np.mean((gap > 0) & (own.maximum >= cloud.mean) & (own.sd > gap / 8)) > 0.5)
+
+        clouds = [each for name, each in self.signatures.items() if is_cloud(name)]
+        hidden = [
+            f'"{name}"'
+            for name, own in self.signatures.items()
+            if not is_cloud(name) and any(reaches(own, cloud) for cloud in clouds)
+        ]
+        advice = (
+            f"Training areas of {', '.join(hidden)} seem to lie under cloud here, "
+            "so clouds will pass for that "
+            "class. Draw the cloud over those areas, or use their file for the clear date only."
+        )
+        return [advice] * bool(hidden)
+
+    @property
+    def mask_bands(self) -> list[int]:
+        """The positions of bands with a few small codes, beside others that hold measurements."""
+        ends = np.array([(each.minimum, each.maximum) for each in self.signatures.values()])
+        coded = ((ends == np.rint(ends)) & (ends >= 0) & (ends <= 4)).all(axis=(0, 1))
+        return [
+            band for band, is_coded in zip(self.bands, coded, strict=True) if is_coded and ends.max() > 50
+        ]
+
     @cached_property
     def _swallowing(self) -> list[str]:
         """Unlike a likelihood, a distance does not hold a class's breadth against it."""
@@ -101,6 +131,7 @@ class Trained:
                 for name, each in self.signatures.items()
                 if each.count <= len(self.bands)
             ]
+        warnings += self._under_cloud
         if settings.classifier == "mahalanobis":
             warnings += self._swallowing
         alike = sorted((value, pair) for pair, value in self.separability.items() if value < POORLY_SEPARATED)

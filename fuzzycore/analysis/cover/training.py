@@ -33,7 +33,8 @@ _TASK = "Reading the training areas"
 
 
 def is_vector(path: Path) -> bool:
-    return path.suffix.lower() in VECTOR_SUFFIXES
+    """An old workbook counts, as that reader has the advice for it."""
+    return path.suffix.lower() in VECTOR_SUFFIXES | {".xls"}
 
 
 @dataclass(frozen=True, eq=False)

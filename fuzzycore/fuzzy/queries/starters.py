@@ -7,6 +7,8 @@ from dataclasses import replace
 from fuzzycore.fuzzy.names import fold
 from fuzzycore.fuzzy.queries.tree import ClassAt, Group, Query
 
+_NO_CLOUD = "This needs a class called cloud. Draw one, or name a cloud mask band on the Data tab."
+
 
 def is_cloud(name: str) -> bool:
     """Whether a class hides the ground rather than covers it."""
@@ -27,7 +29,7 @@ def starters(
 
     clouds = [name for name in classes if is_cloud(name) and name != a]
     hidden = Group("OR", tuple(at(name, after) for name in (a, *clouds)), modifiers=("NOT",))
-    ignoring_cloud = both(at(a, before), hidden) if clouds else "This needs a class called cloud."
+    ignoring_cloud = both(at(a, before), hidden) if clouds else _NO_CLOUD
     changed_back = _changed_back(a, before, after, dates) if len(dates) > 2 else "This needs three dates."
     return {
         f"{a} became {b}": both(at(a, before), at(b, after)),

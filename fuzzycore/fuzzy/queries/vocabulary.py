@@ -1,5 +1,6 @@
 """The names that a query may use, and checking a query against them."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -25,6 +26,10 @@ from fuzzycore.fuzzy.queries.writing import quote
 
 DIRECTION = "direction"
 MAGNITUDE = "magnitude"
+FUSION = "fusion"
+#: The layers that go from one class to another, and all those that follow from the classes.
+PAIRED = (DIRECTION, FUSION)
+DERIVED = (MAGNITUDE, *PAIRED)
 #: The name by which rules refer to the project's own query.
 CURRENT = "query"
 MAX_SAVED_DEPTH = 10
@@ -59,9 +64,22 @@ class Vocabulary:
 
     def read_query(self, text: str, within: tuple[str, ...] = ()) -> Query:
         """`within` names the saved queries that the text is a part of, and so may not use."""
-        query = _Reader(self, text, within).query(parse_query(text))
+        try:
+            parsed = parse_query(text)
+        except Mistake as mistake:
+            raise self._unquoted(text, mistake.start) or mistake from None
+        query = _Reader(self, text, within).query(parsed)
         self._count_operands([query])
         return query
+
+    def _unquoted(self, text: str, place: int) -> Mistake | None:
+        """The usual cause of a text that does not parse: a known name with spaces, without its quotes."""
+        for name in (*self.classes, *self.dates, *self.variables, *self.saved):
+            for found in re.finditer(rf"(?<![\w\"']){re.escape(name)}(?!\w)", text, re.IGNORECASE):
+                if found.start() < place < found.end():
+                    problem = f"The name {name} needs quotation marks."
+                    return Mistake(problem, text, found.start(), found.end(), quote(name))
+        return None
 
     def read_saved(self, name: str, within: tuple[str, ...] = ()) -> Query:
         known = self._read.get(name)
@@ -110,9 +128,7 @@ class Vocabulary:
 
     def read_tie_rules(self, text: str) -> tuple[Rule, ...]:
         """Their conditions may use ancillary layers only, as all else depends on their outcome."""
-        ancillary = {
-            name: sets for name, sets in self.variables.items() if name not in (MAGNITUDE, DIRECTION)
-        }
+        ancillary = {name: sets for name, sets in self.variables.items() if name not in DERIVED}
         reader = _Reader(self, text)
         conditions = _Reader(Vocabulary(variables=ancillary), text, ancillary_only=True)
         return tuple(
@@ -145,13 +161,15 @@ class _Reader:
                 found = self._one("layer", variable, known.variables)
                 if to is None:
                     return self._in_set(replace(query, variable=found))
-                if found != DIRECTION:
-                    raise self._at(variable, "Only direction goes from one class TO another. Remove the TO.")
+                if found not in PAIRED:
+                    raise self._at(
+                        variable, "Only direction and fusion go from one class TO another. Remove the TO."
+                    )
                 return replace(query, variable=found, term=self._class(term), to=self._class(to))
             case Compare(variable):
-                if find(variable, known.variables) == DIRECTION:
+                if find(variable, known.variables) in PAIRED:
                     raise self._at(variable, f"Direction is not a number. {_ASK_FOR_A_PAIR.format('A')}")
-                measured = [name for name in known.variables if name != DIRECTION]
+                measured = [name for name in known.variables if name not in PAIRED]
                 return replace(query, variable=self._one("layer", variable, measured))
             case Saved(name):
                 return replace(query, name=self._saved(name))
@@ -183,7 +201,7 @@ class _Reader:
 
     def _check_ancillary(self, operand: Operand) -> None:
         name = operand.name if isinstance(operand, ClassAt | Saved) else operand.variable
-        if isinstance(operand, ClassAt | Saved) or fold(name) in (MAGNITUDE, DIRECTION):
+        if isinstance(operand, ClassAt | Saved) or fold(name) in DERIVED:
             raise self._at(name, "A tie rule can only ask about ancillary layers, as in slope IS steep.")
 
     def _in_set(self, query: Is) -> Is:
@@ -193,11 +211,7 @@ class _Reader:
             return replace(query, term=whole, modifiers=query.modifiers[:-1])
         if fold(term) == "very high" and not find(term, sets) and (high := find("high", sets)):
             return replace(query, term=high, modifiers=(*query.modifiers, "VERY"))
-        if (
-            query.variable == DIRECTION
-            and not find(term, sets)
-            and (source := find(term, self.known.classes))
-        ):
+        if query.variable in PAIRED and not find(term, sets) and (source := find(term, self.known.classes)):
             raise self._at(term, f"Direction has two ends. {_ASK_FOR_A_PAIR.format(quote(source))}")
         return replace(query, term=self._one(f"set of {query.variable} called", term, sets))
 

@@ -77,6 +77,9 @@ def to_words(query: Query, nested: bool = False) -> str:
             hedges = hedges[: len(hedges) - negated]
         case ClassAt(name, date):
             words = f"{_spoken(name)} in {_spoken(date)}"
+        case Is(variable, term, to) if variable.lower() == "fusion":
+            words = f"going from {_spoken(term)} to {_spoken(to)}" if to else _spoken(term)
+            words += " by the fusion"
         case Is(_, term, str(to)):
             words = f"going from {_spoken(term)} to {_spoken(to)}"
         case Is(variable, term):

@@ -15,7 +15,7 @@ from fuzzycore.analysis.export import export
 from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.geodata.scene import Scene
 from fuzzycore.geodata.windows import Window, blocks
-from tests.landscapes import compared, trained_project, whole
+from tests.landscapes import compared, trained_project, whole, worked_out
 
 QUERY = "forest@1989 AND NOT (forest@1993 OR cloud@1993) OR rise IS steep AND magnitude IS high"
 RULES = "IF query THEN likelihood IS high\nIF direction IS changed THEN likelihood IS low"
@@ -66,13 +66,13 @@ def test_a_window_too_large_for_memory_is_read_in_strips(asking, monkeypatch):
     expected = whole(comparison, "query")
     monkeypatch.setattr(reading, "_MEMBERSHIPS_AT_ONCE", 2500)
     assert len(comparison.reading.strips(Window.whole(comparison.cover.stack.grid))) > 10
-    np.testing.assert_array_equal(whole(comparison, "query"), expected)
+    np.testing.assert_array_equal(whole(compared(asking), "query"), expected)
 
 
 def test_files_hold_what_the_layers_give_and_the_same_totals(asking, tmp_path, monkeypatch):
     expected = compared(asking)
     monkeypatch.setattr(comparison_module, "block_size", lambda _: 16)
-    result = Workspace().work_out(asking.edited(query={"cut": 0.4321}))
+    result = worked_out(asking.edited(query={"cut": 0.4321}))
     export(result, tmp_path, ["all"])
     for name in expected.layers.keys() - {"query_cut"}:
         with rasterio.open(tmp_path / f"{name}.tif") as file:

@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 
 from fuzzycore.analysis.export import export
-from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.errors import InputError
 from fuzzycore.project.recipe import Project
-from tests.landscapes import compared, image, project_from, trained_project, true_classes, whole
+from tests.landscapes import compared, image, project_from, trained_project, true_classes, whole, worked_out
 
 
 def maps(folder, before, after, **settings):
@@ -55,7 +54,7 @@ def test_membership_stacks_are_matched_by_the_names_of_their_bands(tmp_path, sca
 
 @pytest.mark.parametrize("kind", ["classes", "membership"])
 def test_our_own_outputs_work_as_inputs(tmp_path, kind):
-    first = Workspace().work_out(trained_project(tmp_path, steps=["compare"]))
+    first = worked_out(trained_project(tmp_path, steps=["compare"]))
     export(first, tmp_path / "out")
     dates = [{"name": date, "path": tmp_path / "out" / f"{kind}_{date}.tif"} for date in ("2001", "2012")]
     again = compared(Project.from_values({"dates": dates}))

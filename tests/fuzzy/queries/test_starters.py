@@ -18,7 +18,7 @@ def test_starters_use_the_users_own_classes():
 
 def test_a_starter_that_cannot_be_made_says_why():
     made = starters("a", "b", "1", "2", ["1", "2"], ["a", "b"])
-    assert made["loss of a, ignoring cloud"] == "This needs a class called cloud."
+    assert made["loss of a, ignoring cloud"].startswith("This needs a class called cloud.")
     assert made["a changed and changed back"] == "This needs three dates."
 
 

@@ -67,7 +67,7 @@ def test_an_unknown_name_is_marked_and_the_suggestion_mends_the_text(text, marke
     ("text", "cause"),
     [
         ("zzz@1999", "Choose one of: Forest, bare soil, Forêt"),
-        ("slope IS forest TO forêt", "Only direction goes from one class TO another"),
+        ("slope IS forest TO forêt", "Only direction and fusion go from one class TO another"),
         ("direction > 1", "Direction is not a number"),
         ("direction IS forest", "as in direction IS Forest TO"),
         ("loss OR broken", 'At position 9: In the saved query "broken": There is no class "sea"'),

@@ -1,0 +1,109 @@
+"""Samples and their labels on the server's disk, so that no closed browser or killed server loses one."""
+
+import json
+import os
+import re
+import secrets
+import threading
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+from fuzzycore.errors import InputError
+from fuzzycore.project.accuracy import Sample
+from fuzzycore.project.recipe import Date, Project
+
+FORMAT_VERSION = 1
+COOKIE = "fuzzychange-visitor"
+#: On a server that only its own machine can reach, every visitor is the same person.
+LOCAL = "local"
+_writing = threading.Lock()
+
+
+def visitor_from(cookie: str | None) -> str:
+    return cookie if cookie and re.fullmatch(r"[0-9a-f]{32}", cookie) else secrets.token_hex(16)
+
+
+def _fingerprint(date: Date) -> str:
+    """The same for a file that was moved, or uploaded again."""
+    try:
+        return f"{date.path.name}, {date.path.stat().st_size} bytes"
+    except OSError:
+        return date.path.name
+
+
+class SampleStore:
+    """One owner's samples, a file each."""
+
+    def __init__(self, owner: str) -> None:
+        root = os.environ.get("FUZZYCHANGE_STATE") or user_data_path("fuzzychange", appauthor=False)
+        self.folder = Path(root) / "samples" / owner
+
+    def saved(self, project: Project) -> Iterator[Sample]:
+        """Those of the project's images, the last worked on first, with the project's names for the dates."""
+        files = []
+        with suppress(OSError):
+            files = sorted(self.folder.glob("*.json"), key=lambda file: -file.stat().st_mtime_ns)
+        return filter(None, (self._read(file, project) for file in files))
+
+    def _read(self, file: Path, project: Project) -> Sample | None:
+        # A damaged file, or one of a later version, is left as it is.
+        with suppress(OSError, ValueError, LookupError, TypeError):
+            stored = json.loads(file.read_text(encoding="utf-8"))
+            if stored["format_version"] == FORMAT_VERSION:
+                dates, names = list(project.dates), {}
+                for side in ("before", "after"):
+                    place = [*map(_fingerprint, dates)].index(stored["images"][side])
+                    names[side] = dates.pop(place).name
+                return Sample.from_values(stored["sample"] | names)
+        return None
+
+    def keep(self, project: Project, before: Sample | None) -> Sample | None:
+        """Store the project's sample, and return it with any labels that it lacked.
+
+        If `before` is an earlier state of it, only the points that differ are written, since another
+        window may be labelling too. Otherwise the stored labels are the newer.
+        """
+        sample = project.sample
+        if sample is None or sample == before:
+            return sample
+        with _writing:
+            stored = self._read(self.folder / f"{sample.id}.json", project)
+            if stored is not None and len(stored.points) == len(sample.points):
+                if before is not None and before.id == sample.id:
+                    triples = zip(sample.points, before.points, stored.points, strict=True)
+                    sample = sample.edited(points=[new if new != old else kept for new, old, kept in triples])
+                else:
+                    pairs = zip(sample.points, stored.points, strict=True)
+                    sample = sample.edited(
+                        points=[kept if kept.label or not own.label else own for own, kept in pairs]
+                    )
+            self._write(sample, project)
+        return sample
+
+    def _write(self, sample: Sample, project: Project) -> None:
+        images = {date.name: _fingerprint(date) for date in project.dates}
+        content = {
+            "format_version": FORMAT_VERSION,
+            "images": {"before": images[sample.before], "after": images[sample.after]},
+            "sample": sample.model_dump(mode="json", exclude_defaults=True),
+        }
+        partial = self.folder / f"{sample.id}.partial"
+        try:
+            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            with partial.open("w", encoding="utf-8") as file:
+                file.write(json.dumps(content))
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(partial.with_suffix(".json"))
+        except OSError as error:
+            raise InputError(
+                f"The server cannot store the sample: {error.strerror}. The earlier labels are safe. "
+                "Free some space there, or set FUZZYCHANGE_STATE to another folder."
+            ) from error
+
+    def delete(self, sample: Sample) -> None:
+        with suppress(OSError):
+            (self.folder / f"{sample.id}.json").unlink()

@@ -1,0 +1,1 @@
+"""The Accuracy tab: all methods ranked, sampling and labelling, and fusion."""

@@ -1,0 +1,1 @@
+"""Scoring maps against a reference, and ranking the methods that made them."""
