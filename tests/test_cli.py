@@ -96,6 +96,15 @@ def test_run_reproduces_compare(command, tmp_path, options):
     assert contents(tmp_path / "again") == contents(tmp_path / "out")
 
 
+def test_assess_scores_what_detect_wrote(command, tmp_path):
+    command(f"{DETECT} --index difference --band 2")
+    code, printed, _ = command("assess out/change.tif --reference truth.tif --stratified --out scored")
+    summary = json.loads((tmp_path / "scored/summary.json").read_text())
+    assert code == 0 and "kappa 1.000" in printed
+    assert summary["classes"]["Changed"]["area_ha"] == pytest.approx(36, rel=1e-3)
+    assert (tmp_path / "scored/error_matrix.csv").read_text().startswith("samples,Reference: Unchanged,")
+
+
 def test_an_unknown_class_is_pointed_at(command, tmp_path):
     code, _, error = command(f"{COMPARE} --training truth.tif --class-names 1=forest --query (forst@2001)")
     assert code == 2 and 'Did you mean "forest"?' in error
@@ -148,6 +157,10 @@ def test_running_in_place_keeps_the_users_comments(command, tmp_path):
         (f"{COMPARE} --class-field class", "Add --training"),
         ("compare a=2001.tif --out out", "two dates"),
         ("compare a=truth.tif A=truth.tif --out out", "its own name"),
+        ("assess 2001.tif --reference truth.tif --out out", "has one"),
+        ("assess truth.tif --reference far.tif --out out", "overlap"),
+        ("assess truth.tif --reference absent.csv --out out", "absent.csv"),
+        (f"{DETECT} --membership reference", "Add a reference"),
         ("run absent.toml --out out", "absent.toml"),
         ("run 2001.tif --out out", "2001.tif"),
         ("demo out --size 3", "Choose a size"),
@@ -164,7 +177,7 @@ def test_bad_input_gets_one_message_and_spoils_nothing(command, tmp_path, line, 
     assert contents(tmp_path / "out") == {"change.tif": b"earlier"}
 
 
-@pytest.mark.parametrize("name", ["serve", "detect", "compare", "run", "demo"])
+@pytest.mark.parametrize("name", ["serve", "detect", "compare", "assess", "run", "demo"])
 def test_help_has_an_example(command, name):
     assert f"Example: fuzzychange {name}" in command(f"{name} --help")[1]
 

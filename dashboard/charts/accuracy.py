@@ -8,7 +8,7 @@ import numpy as np
 from dashboard.charts.axes import Axis, polyline
 from fuzzycore.accuracy.matrix import ErrorMatrix
 
-_MOST_CLASSES = 9
+_MOST_CLASSES, _MOST_PAIRS = 8, 6
 
 
 @dataclass(frozen=True)
@@ -45,9 +45,10 @@ class AccuracyCurve:
 
 def condensed(matrix: ErrorMatrix) -> ErrorMatrix:
     """The largest classes, and the rest as one, if there are more than a column can hold."""
-    if len(matrix.classes) <= _MOST_CLASSES:
+    most = _MOST_PAIRS if any("→" in name for name in matrix.classes) else _MOST_CLASSES
+    if len(matrix.classes) <= most:
         return matrix
-    kept = np.sort(np.argsort(-matrix.counts.sum(axis=0), kind="stable")[: _MOST_CLASSES - 1])
+    kept = np.sort(np.argsort(-matrix.counts.sum(axis=0), kind="stable")[: most - 1])
     gather = np.eye(len(matrix.classes), dtype=matrix.counts.dtype)[kept]
     gather = np.vstack([gather, 1 - gather.sum(axis=0)])
     return ErrorMatrix(

@@ -70,8 +70,8 @@ class Estimate:
     classes: tuple[str, ...]
     cells: Cells
     sizes: Array
-    #: The share of the scene that is not itself labelled, and so is all that an area can be unsure of.
-    unseen: float = 1.0
+    #: Whether every pixel is labelled, which leaves no doubt about areas.
+    census: bool = False
 
     @classmethod
     def by_counts(cls, classes: tuple[str, ...], cells: Cells) -> "Estimate":
@@ -139,6 +139,6 @@ class Estimate:
 
     def area(self, position: int) -> tuple[float, float | None]:
         """The error-adjusted size of a class, and its margin."""
-        margin = self._margin(self.cells.true == position, 1)
+        margin = 0.0 if self.census else self._margin(self.cells.true == position, 1)
         share = float(self.matrix.counts[:, position].sum())
-        return share * self.size, None if margin is None else margin * self.size * self.unseen**0.5
+        return share * self.size, None if margin is None else margin * self.size

@@ -71,7 +71,7 @@ def paired_test(
             draws[:, stratum == each] = random.multinomial(own.sum(), own / own.sum(), len(draws))
     else:
         distinct, unit = np.unique(unit, return_inverse=True)
-        name, count = f"bootstrap of {len(distinct):,} separate areas", len(distinct)
+        name, count = "bootstrap by area", len(distinct)
         features = sparse.csr_matrix((counts, (unit, np.arange(len(unit))))) @ features
         draws = random.multinomial(
             count, np.full(count, 1 / count), min(_RESAMPLES, _MAX_DRAWS // count + 200)

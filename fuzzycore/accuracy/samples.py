@@ -110,7 +110,11 @@ def collect(by_date: Sequence[Sequence[Source]], grid: GeoBox, limit: int = MAX_
             own = np.searchsorted(keys, batch.keys)
             labels[date, own], units[own] = batch.labels, batch.units
     pixels = keys >> KEY_SHIFT
-    if share == 1 and len(keys) and all(source.tiled for source in sources):
+    if (
+        share == 1
+        and 0 < len(keys) < grid.height * grid.width / 2
+        and all(source.tiled for source in sources)
+    ):
         units = _patches(pixels, labels, grid.width, units)
     rows, cols = (each.astype(np.int32) for each in np.divmod(pixels, grid.width))
     return Samples(

@@ -14,6 +14,11 @@ PALETTES = {
 }
 MAGNITUDE = ("#10122b", "#35318a", "#2a7fa6", "#3fbf8f", "#f4ea5b")
 DIVERGING = ("#1f4e99", "#7fb0d6", "#f4f2ec", "#e8a064", "#a23a17")
+#: For categories over an image, which none of them resembles.
+VIVID = (
+    "#e6194b", "#ffd21f", "#2b59d1", "#f58231", "#8e24aa", "#22c7e6", "#f032e6", "#7a3e12",
+    "#bfef45", "#fabed4", "#000075", "#aaffc3", "#800000", "#dcbeff",
+)  # fmt: skip
 CYCLIC = ("#e6d9e2", "#6585c0", "#33143c", "#b4564f", "#e6d9e2")
 
 

@@ -17,8 +17,10 @@ def read(text):
     return from_bytes(text.encode(), "p.toml")
 
 
-def test_version_1_keeps_every_value():
-    assert tomllib.loads(to_text(read(TEXT))) == tomllib.loads(TEXT)
+@pytest.mark.parametrize("name", ["version_1.toml", "version_1_one_map.toml"])
+def test_version_1_keeps_every_value(name):
+    text = FIXTURE.with_name(name).read_text(encoding="utf-8")
+    assert tomllib.loads(to_text(read(text))) == tomllib.loads(text)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])

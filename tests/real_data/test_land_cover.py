@@ -11,6 +11,7 @@ from rasterio.warp import transform_geom
 from sklearn.metrics import cohen_kappa_score
 
 import fuzzycore
+from fuzzycore.analysis.assess.assessment import assess
 from fuzzycore.analysis.cover.drawn import draw_area
 from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.project.recipe import Project
@@ -45,6 +46,19 @@ def test_costa_rica_runs_from_polygons_to_forest_loss(folder):
     assert result.summary["query"]["area_above_cut_ha"] == pytest.approx(
         (result.query.values > 0.5).sum() * 0.09, rel=0.01
     )
+
+
+def test_costa_ricas_two_polygons_for_each_change_give_a_ranking_with_their_counts(folder):
+    folder /= "costa-rica"
+    project = Project.from_values({
+        "dates": [{"name": year, "path": folder / f"L5TSR_{year}.tif"} for year in (1986, 2001)],
+        "classes": {"training": [{"path": folder / "training.geojson"}]},
+    })  # fmt: skip
+    assessment = assess(project, "from-to", Workspace())
+    notes = " ".join(assessment.notes)
+    assert len(assessment.ranking.scores) == 4 and "Forest → NonForest (4)" in notes
+    assert '"Forest → NonForest" has 4 training pixels, and 8 bands need at least 9' in notes
+    assert all(score.matrix.kappa is not None for score in assessment.ranking.scores.values())
 
 
 def largest_outline(mask):

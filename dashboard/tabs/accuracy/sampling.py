@@ -98,10 +98,7 @@ class SamplingPage(RankingPage):
         date = sample.after if sample else project.compared[1].name
         marks: tuple[tuple[str, str], ...] = ()
         if sample is None:
-            sentence = (
-                problem
-                or f"Label about {plan.suggested if plan else 0:,} random points to learn how far to trust the map."
-            )
+            sentence = problem or f"Label about {plan and plan.suggested:,} random points to test the map."
         else:
             rows, cols, inside = locate(sample.points, stack.grid)
             states = np.array([1 if point.label else 2 * point.skipped for point in sample.points])

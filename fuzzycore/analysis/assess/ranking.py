@@ -162,7 +162,7 @@ class Ranking:
         )
         return (
             f"{leader} leads with {label} {figure(leader)}. "
-            f"Its lead over {others[0]} ({figure(others[0])}) {verdict}: {test}."
+            f"Its lead over {others[0]} at {figure(others[0])} {verdict} ({test})."
         )
 
     @property

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +17,12 @@ from fuzzycore.analysis.cover.fusion import DETECTORS, Fusion
 from fuzzycore.analysis.reference.sample import to_table
 from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.errors import Incomplete
-from fuzzycore.fuzzy.palettes import MAGNITUDE, spread
+from fuzzycore.fuzzy.palettes import MAGNITUDE, VIVID, spread
+from fuzzycore.fuzzy.queries.starters import is_cloud
 from fuzzycore.fuzzy.scales import NO_DATA
 from fuzzycore.geodata.layer import Categories, Category, Layer, Ramp, pointwise
 from fuzzycore.geodata.writing import write_layers
-from fuzzycore.landcover.legend import UNDEFINED
+from fuzzycore.landcover.legend import UNDEFINED, CoverClass
 from fuzzycore.progress import Progress
 from fuzzycore.project.accuracy import Topic
 from fuzzycore.project.recipe import Project
@@ -67,12 +69,14 @@ def densities_of(fusion: Fusion) -> pd.DataFrame:
 
 def fusion_layers(fusion: Fusion) -> dict[str, Layer]:
     grid, names, legend = fusion.cover.stack.grid, tuple(fusion.names), fusion.cover.legend.classes
-    colors = [
-        spread((legend[target].color, "#ffffff" if source == target else legend[source].color), 5)[
-            3 if source == target else 1
-        ]
-        for source, target in fusion.pairs
-    ]
+    vivid = cycle(VIVID)
+
+    def color(source: CoverClass, target: CoverClass) -> str:
+        if is_cloud(source.name) or is_cloud(target.name):
+            return "#9aa0a8"
+        return spread((source.color, "#ffffff"), 5)[3] if source == target else next(vivid)
+
+    colors = [color(legend[source], legend[target]) for source, target in fusion.pairs]
     entries = (
         *(Category(code, *entry) for code, entry in enumerate(zip(names, colors, strict=True), 1)),
         Category(0, UNDEFINED, "#555555"),

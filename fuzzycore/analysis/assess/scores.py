@@ -40,8 +40,8 @@ class Score:
             return Estimate(self.classes, cells, self.strata)
         if self.mapped is None:
             return None
-        unseen = 1.0 if cells.units is None else max(1 - cells.counts.sum() / self.mapped[0].sum(), 0)
-        return Estimate(self.classes, replace(cells, strata=cells.mapped), self.mapped[1], unseen)
+        census = cells.units is not None and cells.counts.sum() == self.mapped[0].sum()
+        return Estimate(self.classes, replace(cells, strata=cells.mapped), self.mapped[1], census)
 
     def matrix_by(self, basis: str) -> ErrorMatrix | None:
         return (

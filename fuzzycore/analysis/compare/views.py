@@ -6,12 +6,13 @@ from functools import partial
 import numpy as np
 
 from fuzzycore.analysis.compare.products import WARM, Product, by_transition
+from fuzzycore.fuzzy.palettes import VIVID
 from fuzzycore.fuzzy.scales import NO_DATA
 from fuzzycore.geodata.layer import Categories, Category, Ramp
 from fuzzycore.landcover.legend import Legend
 from fuzzycore.landcover.transitions import nature
 
-_CHANGE_COLORS = ("#e6194b", "#ffd21f", "#2b59d1", "#f58231", "#8e24aa", "#22c7e6", "#f032e6", "#7a3e12")
+_CHANGE_COLORS = VIVID[:8]
 
 
 def one_class(product: Product, name: str, title: str) -> Product:

@@ -1,4 +1,4 @@
-"""Whatever a visitor does on the Classes and Query tabs ends in a screen or in one of our messages."""
+"""Whatever a visitor does on the tabs that use classes ends in a screen or in one of our messages."""
 
 import random
 
@@ -6,6 +6,7 @@ import pytest
 
 from dashboard.maps.frames import Viewport, draw_frame
 from dashboard.state import Session
+from dashboard.tabs.accuracy.tab import AccuracyTab
 from dashboard.tabs.classes.tab import ClassesTab
 from dashboard.tabs.data import DataTab
 from dashboard.tabs.query.tab import QueryTab
@@ -31,6 +32,12 @@ WORDS = [
     "forest@2001 AND",
     "x" * 200,
 ]
+HISTORIES = [
+    ("forest", "forest", 5, 2),
+    ("forest", "pasture", 25, 2),
+    ("pasture",) * 2 + (5, 22),
+    ("water",) * 2 + (5, 42),
+]
 JUNK = [None, True, -1, 1e300, "", MARKUP, [], ["a", "b"], [[1]], {"a": 1}]
 
 
@@ -44,7 +51,7 @@ def some_value(control, chance):
             return not control.value
         case "range":
             return chance.uniform(float(control.attributes["min"]), float(control.attributes["max"]))
-        case "g":
+        case "g" if "aria-valuemin" in control.attributes:
             return chance.uniform(*(float(control.attributes[f"aria-value{end}"]) for end in ("min", "max")))
         case "number":
             return chance.choice([None, 0, 1, 2, 3, 0.1, 25])
@@ -57,7 +64,7 @@ def some_value(control, chance):
 
 def look(tab, session, chance):
     screen = tab.draw(session.project, (chance.randrange(40), chance.randrange(60)), silent)
-    html = screen.controls + screen.details + screen.explanation
+    html = screen.controls + screen.details + screen.explanation + screen.stage
     assert screen.sentence and MARKUP not in html
     for picture in (screen.map.top, screen.map.bottom) if screen.map else ():
         if picture is not None:
@@ -72,15 +79,27 @@ def wander(library, data, seed, steps):
     chance, later = random.Random(seed), image(1)
     later[:, :4] = float("nan")
     write_raster(data / "map.tif", true_classes(0).astype("uint8"))
+    write_raster(data / "change.tif", (true_classes(0) != true_classes(1)).astype("uint8"))
     project = trained_project(
         data,
         {"2001": image(0), "2012": image(1), "2023": later},
+        [
+            ({"class_2001": one, "class_2012": other, "class_2023": other}, (row, col, row + 3, col + 5))
+            for one, other, top, col in HISTORIES
+            for row in (top, top + 4, top + 8)
+        ],
         ancillary=ancillary_layers(write_raster(data / "dem.tif", image(0)[0] / 50), {}),
         query={"text": "forest@2001 AND NOT (forest@2023 OR slope IS steep)"},
         transitions={"rules": "IF magnitude IS high THEN likelihood IS high"},
     )
     session = Session(project, library)
-    tabs = [ClassesTab(session), QueryTab(session), QueryTab(session), DataTab(session)]
+    tabs = [
+        ClassesTab(session),
+        QueryTab(session),
+        QueryTab(session),
+        DataTab(session),
+        *[AccuracyTab(session)] * 3,
+    ]
     tab, html, edits = tabs[0], "", 0
     for step in range(steps):
         if step % 12 == 0:
@@ -101,7 +120,8 @@ def wander(library, data, seed, steps):
         try:
             if name == "drawing":
                 tab.on_draw_area("", [(chance.uniform(0, 60), chance.uniform(0, 40)) for _ in range(4)])
-            getattr(tab, f"on_{name}", lambda *_: None)(argument, some_value(control, chance))
+            if task := getattr(tab, f"on_{name}", lambda *_: None)(argument, some_value(control, chance)):
+                session.edit(**task(silent))
             html = look(tab, session, chance)
             edits += session.project != before
         except InputError:
@@ -113,4 +133,4 @@ def wander(library, data, seed, steps):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_random_use_never_ends_in_a_traceback(library, data, seed):
-    assert wander(library, data, seed, 120) > 15
+    assert wander(library, data, seed, 170) > 15
