@@ -1,4 +1,5 @@
 import re
+from contextlib import ExitStack
 from urllib.parse import urlsplit
 
 import pytest
@@ -31,7 +32,14 @@ def server(browser, private_cache, data_folder):
 
 
 @pytest.fixture
-def visit(browser):
+def serve(browser):
+    """Starts a server of the test's own, which lasts until `visit` has read its log."""
+    with ExitStack() as stack:
+        yield lambda *arguments: stack.enter_context(serving(*arguments))
+
+
+@pytest.fixture
+def visit(browser, serve):
     """Opens a server's page as a new visitor.
 
     The test fails on an error in the page or the server's log, and on a request to another host.

@@ -186,7 +186,7 @@ def _read(
             else {code: str(code) for code in found}
         )
         source = Source.from_raster(scene.read, found, reader.stack.grid, scene.identity)
-    in_map = as_change([known[code] for code in codes], None, None) or {}
+    in_map = as_change(list(known.values()), None, None) or {}
     binary = {meaning: label for label, meaning in in_map.items()}
     named = bool(binary) and not any(label.isdecimal() for label in in_map)
     told = (settings.changed_value, settings.unchanged_value, settings.unchanged_path) != (None, None, None)
