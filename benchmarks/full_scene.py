@@ -6,6 +6,7 @@ To time more, add a function to `STEPS`. Each finds the page as the one before l
 
 import argparse
 import contextlib
+import os
 import re
 import statistics
 import subprocess
@@ -116,6 +117,8 @@ def export(visit: Visit) -> None:
         file = ui.download(visit.page, "possibility.tif", visit.downloads)
     with rasterio.open(file) as dataset:
         assert dataset.shape == (SIZE, SIZE), f"The export has {dataset.shape} pixels."
+    with visit.timed("Export all four layers"):
+        ui.download(visit.page, "fuzzychange.zip", visit.downloads)
 
 
 def count_in_background(visit: Visit, name: str) -> None:
@@ -168,14 +171,31 @@ def follow_transitions(visit: Visit) -> None:
         count_in_background(visit, name.lower())
 
 
-def export_everything(visit: Visit) -> None:
-    with visit.timed("Export the main layers of both steps and all tables"):
-        ui.download(visit.page, "fuzzychange.zip", visit.downloads)
+def score(visit: Visit) -> None:
+    page = visit.page
+    with visit.timed("Open Accuracy: rank 17 methods on a million samples"):
+        ui.switch_tab(page, "Accuracy")
+        expect(page.get_by_role("table", name="Ranked methods")).to_be_visible()
+    ui.button(page, "Sample").click()
+    ui.button(page, "Draw the sample").wait_for()
+    with visit.timed("Draw a sample"):
+        ui.button(page, "Draw the sample").click()
+        ui.button(page, "Start labelling").wait_for()
+    ui.button(page, "Start labelling").click()
+    expect(ui.sentence(page)).to_contain_text("Point 1 ")
+    for point in range(2, 2 + REPEATS):
+        with visit.timed("Skip a point, to the next chips"):
+            page.keyboard.press("s")
+            page.get_by_text(f"Point {point} of").wait_for()
+    page.keyboard.press("Escape")
+    with visit.timed("Open Fusion"):
+        ui.button(page, "Fusion").click()
+        ui.wait_for_map(page, "Fused classes")
 
 
 STEPS: tuple[Callable[[Visit], None], ...] = (
     *(open_scene, browse_images, detect, tune, put_into_words, export),
-    *(classify, ask, follow_transitions, export_everything),
+    *(classify, ask, follow_transitions, score),
 )
 
 
@@ -194,6 +214,7 @@ def main() -> None:
     if not project.is_file():
         subprocess.run([*ui.COMMAND, "demo", project.parent, "--size", str(SIZE)], cwd=ui.ROOT, check=True)
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as downloads:
+        os.environ["FUZZYCHANGE_STATE"] = downloads
         browser = ui.launch(playwright) or sys.exit(ui.NO_BROWSER)
         with ui.serving(project) as server:
             visit = Visit(ui.new_page(browser, 1920, 1080), server, Path(downloads))

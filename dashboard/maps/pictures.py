@@ -57,7 +57,8 @@ def _read_layer(layer: Layer, window: Window) -> Array:
 
 
 def _look_up(colors: Array, low: float, gain: float, values: Array) -> Array:
-    places = np.clip(np.rint((values[0] - low) * gain), 0, NO_DATA - 1)
+    with np.errstate(over="ignore"):
+        places = np.clip(np.rint((values[0] - low) * gain), 0, NO_DATA - 1)
     return colors.take(np.nan_to_num(places, nan=NO_DATA).astype(np.uint8), axis=0)
 
 
