@@ -19,6 +19,7 @@ FORMAT_VERSION = 1
 COOKIE = "fuzzychange-visitor"
 #: On a server that only its own machine can reach, every visitor is the same person.
 LOCAL = "local"
+_LISTED = 8
 _writing = threading.Lock()
 
 
@@ -43,10 +44,22 @@ class SampleStore:
 
     def saved(self, project: Project) -> Iterator[Sample]:
         """Those of the project's images, the last worked on first, with the project's names for the dates."""
-        files = []
+        return filter(None, (self._read(file, project) for file in self._files()))
+
+    def other_images(self, project: Project) -> list[str]:
+        """The images of the latest samples that are not of this project."""
+        known, found = set(map(_fingerprint, project.dates)), []
+        for file in self._files()[:_LISTED]:
+            with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
+                images = list(json.loads(file.read_text(encoding="utf-8"))["images"].values())
+                if not known.issuperset(images):
+                    found.append(" and ".join(image.rsplit(", ", 1)[0] for image in images))
+        return list(dict.fromkeys(found))
+
+    def _files(self) -> list[Path]:
         with suppress(OSError):
-            files = sorted(self.folder.glob("*.json"), key=lambda file: -file.stat().st_mtime_ns)
-        return filter(None, (self._read(file, project) for file in files))
+            return sorted(self.folder.glob("*.json"), key=lambda file: -file.stat().st_mtime_ns)
+        return []
 
     def _read(self, file: Path, project: Project) -> Sample | None:
         # A damaged file, or one of a later version, is left as it is.

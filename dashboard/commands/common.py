@@ -48,6 +48,8 @@ def work_out(
     for part in result.parts:
         if part is not result.detection:
             print(part.sentence)
+    for line in result.map_score.area_lines if result.map_score else ():
+        print(f"  {line}")
     for note in result.notes:
         print(f"Note: {note}")
     print(f"Wrote to {out}: {', '.join(files)}")

@@ -194,6 +194,8 @@ class DataTab(Tab):
             self._drop_reference()
         else:
             self.session.edit(**shorter)
+        if project.sample is not None and self.session.project.sample is None:
+            self.session.notice = "Your sample was of that date. It stays stored, and Undo brings it back."
 
     def on_date(self, argument: str, value: Any) -> None:
         """Edit one setting of the date at a position, given as ``key.position``."""

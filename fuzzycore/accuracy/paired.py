@@ -14,6 +14,7 @@ _RESAMPLES = 2000
 _MAX_DRAWS = 10_000_000
 # With fewer units, resampling them says more about itself than about the maps.
 _FEWEST_UNITS = 8
+_FEWEST_IN_A_POOL = 5
 
 
 @dataclass(frozen=True)
@@ -66,12 +67,16 @@ def paired_test(
     if units is None:
         name, count = "stratified bootstrap", int(counts.sum())
         draws: Array = np.zeros((min(_RESAMPLES, _MAX_DRAWS // len(counts) + 200), len(counts)))
-        for each in np.unique(stratum):
-            own = counts[stratum == each]
-            draws[:, stratum == each] = random.multinomial(own.sum(), own / own.sum(), len(draws))
+        # A stratum of one or two points would be drawn the same nearly every time, so such are pooled.
+        pools = np.where(np.bincount(stratum, counts)[stratum] < _FEWEST_IN_A_POOL, -1, stratum)
+        differing = int(counts[maps[0] != maps[1]].sum())
+        for each in np.unique(pools):
+            own = counts[pools == each]
+            draws[:, pools == each] = random.multinomial(own.sum(), own / own.sum(), len(draws))
     else:
         distinct, unit = np.unique(unit, return_inverse=True)
-        name, count = "bootstrap by area", len(distinct)
+        name, count = "bootstrap of whole patches", len(distinct)
+        differing = len(np.unique(unit[maps[0] != maps[1]]))
         features = sparse.csr_matrix((counts, (unit, np.arange(len(unit))))) @ features
         draws = random.multinomial(
             count, np.full(count, 1 / count), min(_RESAMPLES, _MAX_DRAWS // count + 200)
@@ -80,7 +85,8 @@ def paired_test(
         return PairedTest(name, None)
     lead = _kappa_difference((features.T @ draws.T).T, classes)
     tail = min((lead <= 1e-12).sum(), (lead >= -1e-12).sum())
-    return PairedTest(name, min(2 * (int(tail) + 1) / (len(lead) + 1), 1.0))
+    # However weighty, a few disagreements can all fall one way by chance.
+    return PairedTest(name, min(max(2 * (int(tail) + 1) / (len(lead) + 1), mcnemar(differing, 0)), 1.0))
 
 
 def _kappa_difference(sums: Array, classes: int) -> Array:

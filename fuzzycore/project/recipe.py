@@ -108,6 +108,12 @@ class Project(Settings):
         before = chosen.before or next(name for name in names if name != chosen.after)
         return before, chosen.after or next(name for name in reversed(names) if name != before)
 
+    @property
+    def tests_on_training(self) -> bool:
+        """Whether some training areas are kept for testing, as nothing else tells the land cover."""
+        sampled = self.sample is not None and self.sample.over == "from-to" and self.sample.labelled
+        return not self.accuracy.references and (not sampled or self.accuracy.source == "training")
+
     def with_paths(self, convert: Callable[[Path], Path]) -> Self:
         """A copy with `convert` applied to every path."""
 

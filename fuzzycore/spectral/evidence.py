@@ -26,6 +26,11 @@ _FITTED_PIXELS = 2**16
 _STEPS_A_DEVIATION = 5
 # A response fitted to fewer distinct values could bend to fit a change.
 _LEVELS_FOR_A_CURVE = 16
+# A straight line through this share of the pixels is believed if it fits them so many times better.
+_KEPT, _BENT = 0.7, 2.0
+# A parabola misses a real response by less than this share of the contrast.
+_SLIGHT = 0.08
+_TRIMMINGS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +62,7 @@ class _Response:
         z = (x - centre) / spread
         bend = z if curved else np.zeros_like(z)
         terms = np.column_stack([np.ones_like(z), *place, z, *(bend * place), bend * z])
-        coefficients = np.linalg.lstsq(terms, y, rcond=1e-6)[0]
-        return cls(centre, spread, (float(z.min()), float(z.max())), coefficients)
+        return cls(centre, spread, (float(z.min()), float(z.max())), _fit_past_change(terms, y))
 
     @property
     def gain(self) -> float:
@@ -69,6 +73,25 @@ class _Response:
         z = (x - self.centre) / self.spread
         slope = gain + gain_down * place[0] + gain_across * place[1] + bend * np.clip(z, *self.span)
         return offset + down * place[0] + across * place[1] + slope * z
+
+
+def _fit_past_change(terms: Array, y: Array) -> Array:
+    """Least squares; or on the best-fitting pixels alone, if a wide change has bent the fit to all."""
+
+    def fit(chosen: Array | slice, used: Array) -> tuple[Array, Array]:
+        coefficients = np.zeros(len(used))
+        coefficients[used] = np.linalg.lstsq(terms[chosen][:, used], y[chosen], rcond=1e-6)[0]
+        return coefficients, np.abs(y - terms @ coefficients)
+
+    every = np.ones(terms.shape[1], dtype=bool)
+    plain, misses = fit(slice(None), every)
+    # One gain and one offset for the whole scene cannot follow a change in one corner of it.
+    uniform = np.isin(np.arange(len(every)), (0, 3))
+    _, left = fit(slice(None), uniform)
+    for _ in range(_TRIMMINGS):
+        trimmed, left = fit(left <= np.quantile(left, _KEPT), uniform)
+    is_bent = max(_BENT * np.quantile(left, _KEPT), _SLIGHT * y.std()) < np.quantile(misses, _KEPT)
+    return trimmed if is_bent else plain
 
 
 @dataclass(frozen=True, eq=False)

@@ -58,6 +58,12 @@ def test_a_few_polygons_or_equal_maps_prove_nothing():
     assert paired_test(true, true, true).p == paired_test(true, true, true, units=np.arange(400) // 2).p == 1
 
 
+def test_one_weighty_disagreement_is_no_significant_lead():
+    true, strata = np.arange(15) % 2, np.minimum(np.arange(15), 2)
+    other = np.r_[1, true[1:]]
+    assert paired_test(true, other, true, strata, np.array([0.4, 0.1, 0.5])).p == 1
+
+
 def test_a_stratum_without_a_sample_is_counted_and_a_lone_sample_widens_the_interval():
     cells = Cells.from_samples(np.array([0, 0, 0, 1]), np.array([0, 0, 0, 1]), np.array([0, 0, 0, 1]))
     estimate = Estimate(("a", "b"), cells, np.array([60.0, 20.0, 20.0]))

@@ -76,6 +76,7 @@ def test_other_images_and_other_visitors_get_nothing_and_a_damaged_file_harms_no
     assert Session(project, library, SampleStore(visitor_from("../one"))).project.sample is None
     project.dates[0].path.write_bytes(b"another image")
     assert visit().project.sample is None
+    assert visit().store.other_images(project) == ["a.tif and b.tif"]
 
 
 def test_a_label_that_cannot_be_stored_is_refused_and_the_others_stay(visit):

@@ -5,9 +5,11 @@ import pytest
 import xarray as xr
 from scipy.ndimage import gaussian_filter
 
+import fuzzycore
 from fuzzycore import detect
 from fuzzycore.demo.landscape import Landscape
 from fuzzycore.spectral.indices import INDICES
+from tests import landscapes
 
 
 def field(rng, shape, sigma):
@@ -139,3 +141,9 @@ def test_a_patch_between_the_samples_of_a_large_scene_is_found(kind, noise):
 def test_a_large_unchanged_scene():
     x = ground(bands=1, size=1100)
     assert_no_change(compare(x, 1.15 * x + 8))
+
+
+@pytest.mark.parametrize("noise", [30, 160])
+def test_a_change_that_fills_a_corner_does_not_pass_for_illumination(noise):
+    before, after = (xr.DataArray(landscapes.image(date, noise), dims=("band", "y", "x")) for date in (0, 1))
+    assert fuzzycore.detect(before, after).summary["changed_pixels"] == pytest.approx(400, abs=30)

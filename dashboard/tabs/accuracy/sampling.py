@@ -8,6 +8,7 @@ import numpy as np
 from dashboard.downloads import table_writer, text_writer
 from dashboard.maps.chips import chip
 from dashboard.maps.composites import combinations
+from dashboard.maps.inspector import describe_place
 from dashboard.maps.outlines import markers
 from dashboard.maps.pictures import MapContent
 from dashboard.markup import render
@@ -90,6 +91,8 @@ class SamplingPage(RankingPage):
             "sample": sample,
             "draft": self._draft,
             "plan": plan,
+            "has_images": plan is None or all(self.is_image(project, date) for date in plan.dates),
+            "elsewhere": store.other_images(project) if store else [],
             "problem": problem,
             "earlier": [each for each in store.saved(project) if not sample or each.id != sample.id]
             if store
@@ -98,7 +101,8 @@ class SamplingPage(RankingPage):
         date = sample.after if sample else project.compared[1].name
         marks: tuple[tuple[str, str], ...] = ()
         if sample is None:
-            sentence = problem or f"Label about {plan and plan.suggested:,} random points to test the map."
+            size = plan.allocation(self._draft.size or plan.suggested).sum() if plan else 0
+            sentence = problem or f"Label {size:,} random points to learn how far to trust the map."
         else:
             rows, cols, inside = locate(sample.points, stack.grid)
             states = np.array([1 if point.label else 2 * point.skipped for point in sample.points])
@@ -154,6 +158,7 @@ class SamplingPage(RankingPage):
             "project": project,
             "sample": sample,
             "chips": chips,
+            "place": describe_place(stack, (int(row), int(col))) if inside else "Outside the scene",
             "sides": _CHIP_SIDES,
             "choices": choices,
             "first": next((name for label, name, *_ in choices if label == self._first), None),

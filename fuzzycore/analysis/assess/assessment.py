@@ -32,13 +32,13 @@ class Assessment:
     ranking: Ranking
     detection: Detection | None
     cover: Classification | None
-    #: What would make the figures look better than they are, had it not been left out.
+    #: Which samples were left out, and why.
     warnings: list[str]
     _notes: list[str]
 
     @property
     def notes(self) -> list[str]:
-        return [*self.truth.notes, *self._notes, *self.ranking.notes]
+        return [*self.truth.notes, *self.warnings, *self._notes, *self.ranking.notes]
 
     @property
     def unit(self) -> str:
@@ -90,7 +90,7 @@ def assess(
         methods += transition_methods(cover, on_training, workspace, progress, notes)
     for each in project.accuracy.maps:
         if each.topic == topic and (topic != "cover" or each.date in (None, *dates)):
-            own = other_map(each, stack, cover.legend if cover else None, workspace, progress)
+            own = other_map(each, stack, cover.legend if cover else None, workspace, progress, notes)
             methods.append(replace(own, name=f"{own.name} (yours)"))
     allowed, warnings = _untouched(
         truth, cover if any(each.trained for each in methods) else None, dates, workspace
@@ -100,8 +100,7 @@ def assess(
         notes.append(
             "The curve is fitted to half of the reference, so all methods are scored on the other half."
         )
-    notes[:0] = warnings
-    ranking = Ranking.from_methods(methods, truth.samples, allowed, workspace, progress, notes)
+    ranking = Ranking.from_methods(methods, truth.samples, allowed, workspace, progress, warnings)
     return Assessment(topic, dates, stack, truth, ranking, detection, cover, warnings, notes)
 
 

@@ -4,23 +4,27 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 
 from fuzzycore.accuracy.labels import CHANGED, UNCHANGED, as_pair, pair_name
-from fuzzycore.accuracy.reference import Reference
+from fuzzycore.accuracy.reference import Reference, count_values
 from fuzzycore.analysis.assess.methods import Method
 from fuzzycore.analysis.compare.products import by_transition, transition_codes
 from fuzzycore.analysis.cover.classification import Classification
 from fuzzycore.analysis.cover.fusion import Fusion
 from fuzzycore.analysis.cover.held_out import TRAINING, VALIDATION, HeldOut, with_classifier
 from fuzzycore.analysis.cover.ready_made import labels_of
+from fuzzycore.analysis.cover.training import is_vector
+from fuzzycore.analysis.files import Files
 from fuzzycore.analysis.reference.truth import class_named
 from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.arrays import Array
 from fuzzycore.errors import Incomplete, InputError
 from fuzzycore.fuzzy.queries.starters import is_cloud
 from fuzzycore.geodata.layer import pointwise
+from fuzzycore.geodata.scene import Scene
 from fuzzycore.geodata.stack import Stack
 from fuzzycore.landcover.legend import UNDEFINED, Legend
 from fuzzycore.progress import Progress
@@ -28,7 +32,7 @@ from fuzzycore.project.accuracy import OtherMap
 from fuzzycore.project.classes import ClassifierName
 
 GAP = np.iinfo(np.uint16).max
-CURRENT = "Current transitions"
+CURRENT = "Query tab's transitions"
 _CLASSIFIERS: dict[ClassifierName, str] = {
     "mahalanobis": "Mahalanobis",
     "plateau": "Plateau on mean ± SD",
@@ -141,10 +145,35 @@ def as_change(method: Method) -> Method:
     )
 
 
+def open_map(path: Path, files: Files, notes: list[str]) -> Scene:
+    """A mask of change is often saved with 0 as no data, so that a GIS shows through it."""
+    if is_vector(path):
+        raise InputError(
+            f'"{path.name}" holds points or polygons, but a map must be a raster. Give it as the reference.'
+        )
+    tagged, untagged = (files.open(path, codes=True, use_nodata_tag=use) for use in (True, False))
+
+    def is_mask() -> bool:
+        kept = count_values(tagged)
+        return len(kept) == 1 and 0 not in kept and set(count_values(untagged)) == {0, *kept}
+
+    if len(tagged.bands) == 1 and files.fits.get(("mask", tagged.identity), is_mask):
+        notes.append(
+            f'"{path.name}" has one value beside its no-data value 0, which is therefore read as a class.'
+        )
+        return untagged
+    return tagged
+
+
 def other_map(
-    settings: OtherMap, stack: Stack, legend: Legend | None, workspace: Workspace, progress: Progress
+    settings: OtherMap,
+    stack: Stack,
+    legend: Legend | None,
+    workspace: Workspace,
+    progress: Progress,
+    notes: list[str],
 ) -> Method:
-    scene = stack.lay_on(workspace.open(settings.path, codes=True), "map")
+    scene = stack.lay_on(open_map(settings.path, workspace, notes), "map")
     if settings.topic == "change":
         try:
             reference = workspace.fits.get(("binary", scene.identity), partial(Reference.from_codes, scene))

@@ -11,7 +11,7 @@ from fuzzycore.accuracy.estimates import Cells, tally
 from fuzzycore.accuracy.labels import CHANGED, UNCHANGED, as_change, as_pair, pair_name
 from fuzzycore.accuracy.samples import each_batch, values_at
 from fuzzycore.accuracy.sources import Source
-from fuzzycore.analysis.assess.classifiers import positions_of
+from fuzzycore.analysis.assess.classifiers import open_map, positions_of
 from fuzzycore.analysis.assess.methods import Method
 from fuzzycore.analysis.assess.ranking import positions_in
 from fuzzycore.analysis.assess.scores import BASES, Score
@@ -19,7 +19,7 @@ from fuzzycore.analysis.cover.ready_made import labels_of
 from fuzzycore.analysis.cover.training import is_vector
 from fuzzycore.analysis.files import Files
 from fuzzycore.analysis.reference.files import Reader
-from fuzzycore.analysis.wording import format_figure, format_share
+from fuzzycore.analysis.wording import format_figure
 from fuzzycore.arrays import Array
 from fuzzycore.errors import InputError
 from fuzzycore.fuzzy.names import fold
@@ -43,10 +43,8 @@ class MapScore:
 
     @property
     def sentence(self) -> str:
-        figures, margin = (
-            self.score.figures(self.basis),
-            self.score.figures(self.basis)["overall_accuracy_ci95"],
-        )
+        figures = self.score.figures(self.basis)
+        margin = figures["overall_accuracy_ci95"]
         interval = "" if margin is None or not self.stratified else f" ± {margin:.1%}"
         return (
             f"Against {self.score.matrix.total:,} samples, "
@@ -54,6 +52,16 @@ class MapScore:
             f"overall accuracy {format_figure(figures['overall_accuracy'], '.1%')}{interval}, "
             f"kappa {format_figure(figures['kappa'], '.3f')}."
         )
+
+    @property
+    def area_lines(self) -> list[str]:
+        lines = []
+        for position, name in enumerate(self.score.classes if self.stratified else ()):
+            mapped, area, margin = (
+                format_figure(each, ",.1f") for each in self.score.areas_of(position).values()
+            )
+            lines.append(f"{name}: {area} ± {margin} {self.unit}, mapped as {mapped}.")
+        return lines
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -102,13 +110,14 @@ class MapScore:
 
 def score_map(project: Project, files: Files, progress: Progress) -> MapScore:
     assert project.map is not None and project.reference is not None
-    scene, stratified = files.open(project.map.path, codes=True), project.map.stratified
+    notes: list[str] = []
+    scene, stratified = open_map(project.map.path, files, notes), project.map.stratified
     stack = Stack.from_scenes({"The map": scene}, project.grid.pixel_size)
     scene = stack.scenes["The map"]
     labels = labels_of(scene, files, (), progress)
     read = pointwise(partial(positions_of, list(labels)), scene.read)
     method = Method("the map", tuple(labels.values()), read, (scene.identity, tuple(labels)), stack, files)
-    reader = Reader(stack, files, progress, list(stack.notes))
+    reader = Reader(stack, files, progress, [*notes, *stack.notes])
     source, names = _read(project.reference, labels | dict(scene.class_names), list(labels), reader)
     classes = tuple({fold(name): name for name in (*method.classes, *names, *method.classes)}.values())
     own = reader.collect([[source]]) if not source.tiled and not stratified else None
@@ -147,11 +156,8 @@ def score_map(project: Project, files: Files, progress: Progress) -> MapScore:
         )
     if len(np.unique(true)) == 1:
         reader.notes.append("The reference has one class, so kappa says nothing.")
-    if stratified and score.area_weighted is not None and (unsampled := score.area_weighted.unsampled):
-        reader.notes.append(
-            f"Strata with {format_share(unsampled)} of the area have no sample, "
-            "and are left out of the estimates."
-        )
+    if stratified and score.unsampled_note:
+        reader.notes.append(score.unsampled_note)
     return MapScore(
         score, stratified, "pixels" if stack.areas is None else "ha", list(dict.fromkeys(reader.notes))
     )
@@ -190,7 +196,10 @@ def _read(
     binary = {meaning: label for label, meaning in in_map.items()}
     named = bool(binary) and not any(label.isdecimal() for label in in_map)
     told = (settings.changed_value, settings.unchanged_value, settings.unchanged_path) != (None, None, None)
-    if binary and (named or told or (0 in codes and as_change(source.names, None, None))):
+    coded_otherwise = 0 in codes or not set(source.names) <= set(in_map)
+    if binary and (named or told or (coded_otherwise and as_change(source.names, None, None))):
+        if not named:
+            reader.notes.append(f"In the map, {binary[CHANGED]} is read as changed.")
         binary = {CHANGED: CHANGED, UNCHANGED: UNCHANGED} | binary
         source = reader.change(settings)
         return source, [binary[name] for name in source.names]

@@ -12,7 +12,7 @@ from fuzzycore.accuracy.samples import Samples, digest_of
 from fuzzycore.analysis.assess.methods import Method
 from fuzzycore.analysis.assess.scores import Score
 from fuzzycore.analysis.files import Files
-from fuzzycore.analysis.wording import format_figure, format_share
+from fuzzycore.analysis.wording import format_figure
 from fuzzycore.arrays import Array
 from fuzzycore.errors import Incomplete
 from fuzzycore.fuzzy.names import fold
@@ -42,16 +42,19 @@ class Ranking:
         allowed: Array,
         files: Files,
         progress: Progress,
-        notes: list[str],
+        warnings: list[str],
     ) -> "Ranking":
         own = {method.name: method.at(samples, progress) for method in methods}
         kept = allowed & np.all([own[method.name] < len(method.classes) for method in methods], axis=0)
         if gaps := int((allowed & ~kept).sum()):
-            notes.append(f"{gaps:,} samples lie where a map has no data, and are left out for all.")
-        if not kept.any():
-            raise Incomplete(
-                " ".join(["No sample is left to score on.", *notes[-2:], "Use another reference."])
+            missing = {each.name: int((own[each.name] >= len(each.classes)).sum()) for each in methods}
+            worst = max(missing, key=missing.__getitem__)
+            who = "a map" if missing[worst] == min(missing.values()) else worst
+            warnings.append(
+                f"{gaps:,} samples lie where {who} has no data, and are left out for all methods."
             )
+        if not kept.any():
+            raise Incomplete(" ".join([*warnings, "No sample is left to score on. Use another reference."]))
         columns = [
             (samples.names, samples.labels[0][kept]),
             *((each.classes, own[each.name][kept]) for each in methods),
@@ -152,6 +155,10 @@ class Ranking:
                 "The reference has one class, so kappa cannot rank the methods. "
                 f"{leader} agrees with most of it: {figure(leader)}."
             )
+        if (self.scores[leader].figures(self.basis)["kappa"] or 0) < 0.0005:
+            return f"No method does better than chance on these {len(self.samples):,} samples."
+        if figure(leader) == figure(others[0]):
+            return f"{leader} and {others[0]} are level in the lead, with {label} {figure(leader)}."
         test = self.test(leader, others[0])
         verdict = (
             "cannot be tested"
@@ -177,18 +184,8 @@ class Ranking:
             notes.append(f"Too few samples for a class's own figures to mean much: {_listed(few)}.")
         if empty := [name for name, count in zip(self.classes, counts, strict=True) if not count]:
             notes.append(f"No sample is {_listed(empty)}, so its producer's accuracy is undefined.")
-        estimate = next(iter(self.scores.values())).area_weighted
-        if estimate is not None and estimate.unsampled:
-            notes.append(
-                f"Strata with {format_share(estimate.unsampled)} of the area have no sample, "
-                "and are left out of area-weighted figures."
-            )
-        if self.basis == "count":
-            notes.append(
-                "Area-weighted figures and adjusted areas take each map's classes as strata. "
-                "They hold only if the "
-                "samples are random within those, which chosen polygons are not."
-            )
+        if self.basis != "count" and (unsampled := next(iter(self.scores.values())).unsampled_note):
+            notes.append(f"{unsampled} The other weighted figures are of the rest.")
         return notes
 
 

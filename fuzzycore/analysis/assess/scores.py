@@ -8,9 +8,12 @@ import numpy as np
 
 from fuzzycore.accuracy.estimates import Cells, Estimate
 from fuzzycore.accuracy.matrix import ErrorMatrix
+from fuzzycore.analysis.wording import format_share
 from fuzzycore.arrays import Array
 
 BASES = ("count", "area_weighted")
+#: With a larger share of the scene in strata that have no sample, an adjusted area is undefined.
+MOST_UNSAMPLED = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +59,22 @@ class Score:
         estimate, matrix = getattr(self, basis), self.matrix_by(basis)
         if matrix is None:
             return dict.fromkeys([*self.matrix.figures(), "overall_accuracy_ci95", "kappa_ci95"])
+        # Samples without one error give a variance of 0, which is no interval.
+        margins = {"overall_accuracy_ci95": estimate.overall_margin, "kappa_ci95": estimate.kappa_margin}
         return matrix.figures() | {
-            "overall_accuracy_ci95": estimate.overall_margin,
-            "kappa_ci95": estimate.kappa_margin,
+            name: each if each and each > 1e-9 else None for name, each in margins.items()
         }
+
+    @property
+    def unsampled_note(self) -> str:
+        share = 0.0 if self.area_weighted is None else self.area_weighted.unsampled
+        outcome = (
+            "adjusted areas are undefined" if share > MOST_UNSAMPLED else "are left out of adjusted areas"
+        )
+        joint = "so" if share > MOST_UNSAMPLED else "and"
+        return f"Strata with {format_share(share)} of the area have no sample, {joint} {outcome}." * bool(
+            share
+        )
 
     def figures_of(self, position: int, basis: str) -> dict[str, float | None]:
         matrix = self.matrix_by(basis)
@@ -69,7 +84,9 @@ class Score:
 
     def areas_of(self, position: int) -> dict[str, float | None]:
         """In hectares, or else in pixels."""
-        area, margin = (None, None) if self.area_weighted is None else self.area_weighted.area(position)
+        estimate = self.area_weighted
+        known = estimate is not None and estimate.unsampled <= MOST_UNSAMPLED
+        area, margin = estimate.area(position) if estimate is not None and known else (None, None)
         mapped = None if self.mapped is None else float(self.mapped[1, position])
         return {"mapped_area": mapped, "area": area, "area_ci95": margin}
 

@@ -33,8 +33,6 @@ class Threshold(Method):
 
     detection: Detection = field(kw_only=True)
     decide: Decide = field(kw_only=True)
-    #: The project's threshold settings that give this map.
-    settings: dict[str, object] = field(kw_only=True)
 
     def read(self, window: Window) -> Array:
         return self.compute(window)
@@ -66,38 +64,28 @@ def _cut(curve: MembershipCurve, cut: float, levels: Array) -> Array:
 def threshold_methods(detection: Detection, files: Files) -> list[Method]:
     image, own = detection.image, detection.project.threshold
 
-    def method(name: str, decide: Decide, key: object, **settings: object) -> Threshold:
+    def method(name: str, decide: Decide, key: object) -> Threshold:
         read = pointwise(decide, pointwise(to_level, image.layer.read))
         return Threshold(
             name, (UNCHANGED, CHANGED), read, (image.identity, key), detection.stack, files,
-            detection=detection, decide=decide, settings=settings,
+            detection=detection, decide=decide,
         )  # fmt: skip
 
     methods: list[Method] = [
-        method(
-            f"Fuzzy, cut {cut:g}",
-            partial(_cut, detection.curve, cut),
-            (detection.curve, cut),
-            method="fuzzy",
-            cut=cut,
-        )
+        method(f"Fuzzy, cut {cut:g}", partial(_cut, detection.curve, cut), (detection.curve, cut))
         for cut in sorted({*_CUTS, own.cut})
     ]
+    if detection.learnt is not None:
+        # The only fair measure of the fit, as the samples that score it are now others.
+        split = image.fitted_curve("split")
+        methods.append(method("Fuzzy, split fit", partial(_cut, split, 0.5), (split, 0.5)))
     for sigmas in sorted({*_SIGMAS, own.sigmas}):
         limits = sigma_limits(image.levels, sigmas, image.signed)
-        methods.append(
-            method(
-                f"Mean {'±' if image.signed else '+'} {sigmas:g} σ",
-                limits,
-                limits,
-                method="sigma",
-                sigmas=sigmas,
-            )
-        )
+        methods.append(method(f"Mean {'±' if image.signed else '+'} {sigmas:g} σ", limits, limits))
     for name in ("otsu", "kapur", "liu", "manual"):
         if name != "manual" or own.method == "manual":
             limits = detection.limits(name)
-            methods.append(method(name.capitalize(), limits, limits, method=name))
+            methods.append(method(name.capitalize(), limits, limits))
     return methods
 
 

@@ -11,7 +11,7 @@ from fuzzycore.fuzzy.scales import NO_DATA
 from fuzzycore.geodata.layer import Categories, Category, Layer
 from fuzzycore.geodata.windows import Window
 
-_PALE, _BLUE, _ORANGE, _RED = "#f2efe6", "#1f5fb0", "#f5a623", "#c2185b"
+_PALE, _SKY, _BLUE, _ORANGE, _RED = "#f2efe6", "#8fe3f0", "#1f5fb0", "#f5a623", "#c2185b"
 
 
 def _legend(entries: Sequence[tuple[str, str]]) -> Categories:
@@ -23,8 +23,8 @@ def outcomes(assessment: Assessment, method: str) -> tuple[Array, Categories]:
     """Each scored sample's code, and their legend."""
     mapped, true = assessment.ranking.answers[method], assessment.ranking.true
     if assessment.topic != "change":
-        return (mapped != true).astype(np.uint8), _legend([("Right", _PALE), ("Wrong", _RED)])
-    names = [("Rightly unchanged", _PALE), ("False alarm", _ORANGE), ("Miss", _RED), ("Hit", _BLUE)]
+        return (mapped != true).astype(np.uint8), _legend([("Right", _SKY), ("Wrong", _RED)])
+    names = [("Rightly unchanged", _SKY), ("False alarm", _ORANGE), ("Miss", _RED), ("Hit", _BLUE)]
     return ((mapped == 0) + 2 * (true == 0)).astype(np.uint8), _legend(names)
 
 

@@ -61,7 +61,7 @@ class HeldOut:
         histories = np.zeros(len(samples), dtype=np.int64)
         for date in dates:
             histories = histories * 256 + classes[cover.dates.index(date)] + 1
-        pattern = _WITHOUT_TEST if settings.references else _WITH_TEST
+        pattern = _WITH_TEST if cover.project.tests_on_training else _WITHOUT_TEST
         parts = deal(samples.units, histories, pattern, settings.seed)
         images = tuple(image.key for image in cover.images)
         identity = (

@@ -29,7 +29,8 @@ def labels_of(scene: Scene, files: Files, renamed: Collection[str], progress: Pr
 def _find_codes(scene: Scene, progress: Progress) -> list[int]:
     if len(scene.bands) > 1:
         raise InputError(
-            f'"{scene.label}" has {len(scene.bands)} bands, but a map of classes has one. Choose its band.'
+            f'"{scene.label}" has {len(scene.bands)} bands, but a map of classes has one. '
+            "Save that band alone."
         )
     found = np.empty(0)
     for _, codes in map_blocks(

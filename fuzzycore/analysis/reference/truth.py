@@ -88,13 +88,15 @@ def find_truth(
         by_date = [[each[date] for each in read if date in each] for date in dates]
         if all(by_date):
             offers["file"] = lambda: reader.collect(by_date)
-    elif project.classes.can_classify and (trained := cover()) and set(dates) <= set(trained.trained):
-        offers["training"] = lambda: _held_out(trained, dates, reader)
+    elif project.classes.can_classify and (offers or project.tests_on_training):
+        trained = cover()
+        if trained is not None and set(dates) <= set(trained.trained):
+            offers["training"] = lambda: _held_out(trained, dates, reader)
     if not offers:
-        raise Incomplete(
-            f"Nothing is known yet of {_ASKED[topic].format(*dates)}. Add a reference, "
-            "or draw and label a sample."
-        )
+        asked = _ASKED[topic].format(*dates)
+        advice = "Say which date each reference is of" if reader.notes else "Add a reference"
+        problem = f"Nothing is known yet of {asked}."
+        raise Incomplete(" ".join([problem, *reader.notes[-2:], f"{advice}, or draw and label a sample."]))
     source = settings.source if settings.source in offers else next(iter(offers))
     assert source is not None
     samples = offers[source]()

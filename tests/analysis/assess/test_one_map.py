@@ -68,8 +68,9 @@ def test_every_pixel_of_a_raster_counts_over_the_union_of_classes(tmp_path):
 
 
 @pytest.mark.parametrize("codes", [(0, 1), (0, 255), (1, 2), ("no", "yes")])
-def test_a_map_of_change_understands_the_usual_codings(tmp_path, codes):
-    mapped = np.uint8([[0, 0, 0, 1, 1, 0]])
+@pytest.mark.parametrize("unchanged", [0, 1])
+def test_a_map_of_change_understands_the_usual_codings(tmp_path, codes, unchanged):
+    mapped = np.uint8([[0, 0, 0, 1, 1, 0]]) + unchanged
     known = [codes[each] for each in (0, 0, 0, 1, 1, 1)]
     if isinstance(codes[0], str):
         path = write_areas(

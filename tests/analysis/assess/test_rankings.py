@@ -67,7 +67,7 @@ def test_each_threshold_scores_as_its_own_map_would(known, changed, areas):
         "Fuzzy comparison",
         "Stacked dates",
         "Fusion",
-        "Current transitions",
+        "Query tab's transitions",
     }
     kappas = [score.matrix.kappa for score in scores.values()]
     assert kappas == sorted(kappas, reverse=True) and assessment.ranking.sentence.startswith(
@@ -195,7 +195,8 @@ def test_points_outside_on_no_data_or_unlabelled_are_counted(tmp_path):
         "Too few samples",
     ):
         assert counted in notes
-    assert "is not significant (McNemar's test" in assessment.ranking.sentence
+    assert "level in the lead" in assessment.ranking.sentence
+    assert not assessment.ranking.test("Otsu", "Mean + 3 σ").is_significant
 
 
 @pytest.mark.parametrize(
@@ -203,7 +204,7 @@ def test_points_outside_on_no_data_or_unlabelled_are_counted(tmp_path):
     [
         ([(90, 3, "no")], "All 1 samples .* lie outside"),
         ([(3, 3, "oak"), (4, 4, "elm")], "unclear which mean change"),
-        ([(2, 3, "no")], "No sample is left"),
+        ([(2, 3, "no")], "lie in training areas.*No sample is left"),
     ],
 )
 def test_a_reference_that_cannot_score_says_why(trained, tmp_path, points, message):
@@ -299,3 +300,32 @@ def test_a_from_to_sample_answers_all_three_questions_and_run_writes_them(traine
     table = pd.read_csv(tmp_path / "out" / "class_accuracy_from_to.csv").set_index(["method", "class"])
     row = table.loc["Fusion", "forest → pasture"]
     assert abs(row.area_ha - 36) < row.area_ci95_ha + 3 and row.count_f1 != row.area_weighted_f1
+
+
+def test_the_same_labels_rank_alike_as_a_sample_and_as_a_file(trained, tmp_path):
+    project = labelled(trained, "from-to", 120)
+    path = tmp_path / "sample.csv"
+    path.write_text(to_csv(to_table(project.sample, Workspace().stack(project).grid)), encoding="utf-8")
+    kappas = [
+        {
+            name: score.area_weighted.matrix.kappa
+            for name, score in assessed(each, "from-to").ranking.scores.items()
+        }
+        for each in (project, trained.edited(accuracy={"references": [{"path": path}]}))
+    ]
+    assert kappas[0] == pytest.approx(kappas[1])
+
+
+def test_an_area_is_undefined_while_much_of_the_scene_has_no_labelled_stratum(tmp_path):
+    project = labelled(project_from(tmp_path, {"a": image(0), "b": image(1)}), "linguistic", 100)
+    points = [each.edited(label=each.label if each.stratum == 1 else None) for each in project.sample.points]
+    assessment = assessed(project.edited(sample=project.sample.edited(points=points)))
+    assert assessment.ranking.scores["Otsu"].areas_of(0)["area"] is None
+    assert "so adjusted areas are undefined" in " ".join(assessment.notes)
+
+
+def test_a_mask_whose_no_data_value_is_0_costs_no_sample(known, changed, tmp_path):
+    own = {"name": "mask", "path": write_raster(tmp_path / "own.tif", changed, nodata=0)}
+    ranking = assessed(known.edited(accuracy={"maps": [own]})).ranking
+    assert ranking.scores["mask (yours)"].matrix.kappa == 1 and len(ranking.samples) == 2400 - 288
+    assert ranking.scores["mask (yours)"].figures("count")["kappa_ci95"] is None
