@@ -36,7 +36,12 @@ class Source:
     batches: Callable[[], Iterator[Batch]]
     origin: Hashable
     key: Hashable
-    tiled: bool = False
+    #: For a raster: how to read it, and the code of each name.
+    raster: tuple[Reader, list[int]] | None = None
+
+    @property
+    def tiled(self) -> bool:
+        return self.raster is not None
 
     @classmethod
     def from_shapes(
@@ -56,7 +61,11 @@ class Source:
         codes = sorted(labels)
         names = tuple(labels[code] for code in codes)
         return cls(
-            names, partial(_of_raster, read, codes, grid), origin, (origin, tuple(codes), names, grid), True
+            names,
+            partial(_of_raster, read, codes, grid),
+            origin,
+            (origin, tuple(codes), names, grid),
+            (read, codes),
         )
 
 

@@ -1,9 +1,10 @@
 """A change image against a reference map."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from odc.geo.geobox import GeoBox
 
 from fuzzycore.accuracy.labels import CHANGE_CLASSES
 from fuzzycore.accuracy.matrix import ErrorMatrix
@@ -14,8 +15,10 @@ from fuzzycore.analysis.change_image import ChangeImage
 from fuzzycore.analysis.files import Files
 from fuzzycore.arrays import Array
 from fuzzycore.errors import InputError
+from fuzzycore.geodata.layer import Reader
 from fuzzycore.geodata.scene import Scene
 from fuzzycore.geodata.stack import Stack
+from fuzzycore.geodata.windows import Window, blocks, map_blocks
 from fuzzycore.progress import Progress
 from fuzzycore.project.detection import ReferenceMap
 from fuzzycore.spectral.levels import Levels, Tally, to_level
@@ -69,10 +72,9 @@ class Validation:
     ) -> "Validation":
         """On every labelled pixel, in bounded memory."""
         grid, tallies = image.layer.grid, {name: Tally() for name in CHANGE_CLASSES}
-        for samples in each_batch(source, grid, progress):
-            values = values_at(image.layer.read, samples)
-            for place, name in enumerate(source.names):
-                tallies[name].add(values[samples.labels[0] == place])
+        for parts in _by_label(image.layer.read, source, grid, progress):
+            for name, values in zip(source.names, parts, strict=True):
+                tallies[name].add(values)
         return cls(reading, *(tally.levels() for tally in tallies.values()))
 
     @classmethod
@@ -86,6 +88,23 @@ class Validation:
             for mapped in (1, 0)
         ]
         return ErrorMatrix(("changed", "unchanged"), np.array(counts, dtype=np.int64))
+
+
+def _by_label(read: Reader, source: Source, grid: GeoBox, progress: Progress) -> Iterator[list[Array]]:
+    """A part of the scene at a time: the values under each of the source's labels."""
+    if source.raster is None:
+        for samples in each_batch(source, grid, progress):
+            values = values_at(read, samples)
+            yield [values[samples.labels[0] == place] for place in range(len(source.names))]
+        return
+    read_codes, codes = source.raster
+
+    def split(window: Window) -> list[Array]:
+        values, labels = read(window), read_codes(window)
+        return [values[labels == code] for code in codes]
+
+    for _, parts in map_blocks(split, blocks(grid), "Reading the reference", progress):
+        yield parts
 
 
 def levels_at(image: ChangeImage, samples: Samples, files: Files, progress: Progress) -> tuple[Array, Array]:
