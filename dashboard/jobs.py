@@ -1,5 +1,7 @@
 """Work off the event loop, so that no visitor waits for another."""
 
+import asyncio
+import contextlib
 import logging
 import threading
 import time
@@ -22,6 +24,9 @@ Dispatch = Callable[[Callable[[], None]], None]
 
 
 def dispatcher(document: Document) -> Dispatch:
+    """Call this on the event loop."""
+    loop = asyncio.get_running_loop()
+
     def together(function: Callable[[], None]) -> None:
         with set_curdoc(document), hold(document):
             function()
@@ -31,9 +36,14 @@ def dispatcher(document: Document) -> Dispatch:
         with set_curdoc(document):
             state.onload(partial(together, function))
 
-    def dispatch(function: Callable[[], None]) -> None:
+    def schedule(function: Callable[[], None]) -> None:
         if document.session_context is not None:
             document.add_next_tick_callback(partial(once_loaded, function))
+
+    def dispatch(function: Callable[[], None]) -> None:
+        # Added from another thread, a callback can fall into the events that Panel is just clearing.
+        with contextlib.suppress(RuntimeError):  # The server has stopped.
+            loop.call_soon_threadsafe(schedule, function)
 
     return dispatch
 

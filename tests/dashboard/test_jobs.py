@@ -1,5 +1,7 @@
+import asyncio
 import queue
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import Mock
 
 import pytest
@@ -105,7 +107,17 @@ def test_a_visitor_reads_only_messages_that_were_written_for_them():
 def test_a_result_waits_until_the_page_is_ready_for_it(monkeypatch):
     monkeypatch.setattr(Document, "session_context", Mock(session=None))
     document, shown = Document(), []
-    dispatcher(document)(lambda: shown.append("result"))
+
+    async def dispatch_from_a_worker():
+        worker = threading.Thread(target=dispatcher(document), args=[lambda: shown.append("result")])
+        worker.start()
+        worker.join()
+        assert not document.session_callbacks, "Only the event loop may touch the document."
+        await asyncio.sleep(0)
+
+    # In a thread of its own, as the browser tests leave a loop running in this one.
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(asyncio.run, dispatch_from_a_worker()).result()
     document.session_callbacks[0].callback()
     assert shown == []
     state._on_load(document)  # Panel's answer to the browser's "document_ready".
