@@ -15,7 +15,7 @@ from fuzzycore.analysis.cover.training import Placed, is_vector
 from fuzzycore.analysis.files import Files
 from fuzzycore.analysis.validation import read_reference
 from fuzzycore.errors import Incomplete, InputError
-from fuzzycore.fuzzy.names import find
+from fuzzycore.fuzzy.names import find, fold
 from fuzzycore.geodata.grid import describe_extent
 from fuzzycore.geodata.stack import Stack
 from fuzzycore.geodata.vectors import Features
@@ -144,15 +144,28 @@ class Reader:
             [batch.units for each in by_date for source in each for batch in source.batches()]
         )
         owners = np.unique(units)[samples.units]
-        _, firsts, strata = np.unique(features.columns[name], return_index=True, return_inverse=True)
+        names = list(map(fold, features.columns[name]))
+        _, firsts, strata = np.unique(names, return_index=True, return_inverse=True)
         try:
-            sizes = np.array([float(features.columns[size][first]) for first in firsts])
+            given = np.array(features.columns[size], dtype=float)
         except ValueError:
-            sizes = np.array([np.nan])
-        if not (np.isfinite(sizes) & (sizes > 0)).all():
+            given = np.full(len(names), np.nan)
+        sizes = given[firsts]
+        if (
+            "" in names
+            or not (np.isfinite(sizes) & (sizes > 0)).all()
+            or not np.allclose(given, sizes[strata])
+        ):
             raise InputError(
-                f'The column "{size}" of "{features.label}" must hold the size of each stratum. '
-                "Correct or remove it."
+                f'Each row of "{features.label}" needs its stratum in "{name}", and in "{size}" that '
+                "stratum's one size. Correct them, or remove both columns."
+            )
+        areas, grid = self.stack.areas, self.stack.grid
+        scene = grid.height * grid.width * (1.0 if areas is None else float(areas.hectares.max()))
+        if sizes.sum() > 1.01 * scene:
+            raise InputError(
+                f'The {len(sizes)} strata of "{features.label}" add up to more than the scene. '
+                f'Check that each is spelled one way in "{name}", and that the sample is of this scene.'
             )
         self.notes.append(f'The samples are weighted by the strata in the columns "{name}" and "{size}".')
         return replace(samples, strata=strata[owners], sizes=sizes)

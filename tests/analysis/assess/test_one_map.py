@@ -97,3 +97,32 @@ def test_a_map_that_holds_fractions_is_refused(tmp_path):
     fractions = write_raster(tmp_path / "m.tif", np.float32([[0.2, 0.7]]))
     with pytest.raises(InputError, match="no map of classes"):
         fuzzycore.assess(fractions, fractions)
+
+
+@pytest.mark.parametrize(
+    ("stratum", "size", "message"),
+    [
+        ("HIGH ", 2, None),
+        ("hihg", 2, "add up to more"),
+        ("", 2, "needs its stratum"),
+        ("high", 1, "one size"),
+    ],
+)
+def test_strata_that_a_table_brings_along_are_checked(tmp_path, stratum, size, message):
+    rows = [
+        (0.5, 0.5, 3, "high", 2),
+        (1.5, 0.5, 4, stratum, size),
+        (2.5, 0.5, 4, "low", 8),
+        (3.5, 0.5, 4, "low", 8),
+    ]
+    pd.DataFrame(rows, columns=["x", "y", "class", "stratum", "stratum_pixels"]).to_csv(
+        tmp_path / "s.csv", index=False
+    )
+    mapped = write_raster(tmp_path / "m.tif", np.uint8([[3, 3] + [4] * 8]), crs=None, transform=None)
+    if message is None:
+        assert fuzzycore.assess(mapped, tmp_path / "s.csv").summary["classes"]["4"][
+            "area_pixels"
+        ] == pytest.approx(9)
+    else:
+        with pytest.raises(InputError, match=message):
+            fuzzycore.assess(mapped, tmp_path / "s.csv")
