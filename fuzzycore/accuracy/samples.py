@@ -65,6 +65,12 @@ class Samples:
         """The units, unless each holds one sample."""
         return self.units if np.bincount(self.units).max(initial=0) > 1 else None
 
+    @cached_property
+    def weights(self) -> Array | None:
+        """How much of its stratum each sample stands for, if they are a probability sample."""
+        strata, sizes = self.strata, self.sizes
+        return None if strata is None or sizes is None else sizes[strata] / np.bincount(strata)[strata]
+
     def select(self, keep: Array) -> "Samples":
         if keep.all():
             return self

@@ -50,7 +50,7 @@ class Assessment:
         if self.detection is None:
             return None
         return Profile.from_samples(
-            self.detection, ranking.everything, ranking.kept, ranking.files, ranking.weights
+            self.detection, ranking.everything, ranking.kept, ranking.files, ranking.samples.weights
         )
 
 

@@ -94,11 +94,6 @@ class Ranking:
         """Counts would mislead for a stratified sample, and weights for any other."""
         return "count" if self.everything.strata is None else "area_weighted"
 
-    @cached_property
-    def weights(self) -> Array | None:
-        strata, sizes = self.samples.strata, self.samples.sizes
-        return None if strata is None or sizes is None else sizes[strata] / np.bincount(strata)[strata]
-
     def _score(self, method: Method, sizes: Array | None) -> Score:
         samples, mapped = self.samples, None
         if sizes is not None:

@@ -30,9 +30,7 @@ def fit_curve(
                 f"The half of the reference that fits the curve has {counts[0]:,} changed and {counts[1]:,} "
                 f"unchanged samples, and needs {_FEWEST} of each. Label more, or fit the curve to the split."
             )
-        weights = np.ones(len(values))
-        if samples.strata is not None and samples.sizes is not None:
-            weights = samples.sizes[samples.strata] / np.bincount(samples.strata)[samples.strata]
+        weights = np.ones(len(values)) if samples.weights is None else samples.weights
         curve = fit_to_samples(
             values[fitting], changed[fitting], weights[fitting], image.fitted_curve("split")
         )
