@@ -9,6 +9,13 @@ import numpy as np
 from fuzzycore.arrays import Array
 from fuzzycore.geodata.sources import Source
 
+#: What a band can measure, in the order of wavelength. "nir2" is Sentinel-2's narrow B8A, or MSS's band 4.
+ROLES = (
+    "coastal", "blue", "green", "red", "rededge1", "rededge2", "rededge3", "nir", "nir2", "vapour", "cirrus",
+    "swir1", "swir2", "thermal",
+)  # fmt: skip
+#: These see the air or its warmth more than the cover of the ground.
+AUXILIARY_ROLES = ("coastal", "vapour", "cirrus", "thermal")
 #: Role and its span of wavelengths in micrometres.
 _WAVELENGTHS = {
     "blue": (0.455, 0.52),
@@ -34,6 +41,8 @@ class Band:
     offset: float = 0.0
     #: For a colour of a paletted image, its value at each palette index.
     lookup: Array | None = field(default=None, repr=False)
+    #: Whether it is used only when it is asked for by its number.
+    auxiliary: bool = False
 
     def decode(self, stored: Array) -> None:
         """Turn stored numbers into values, in place."""
@@ -55,7 +64,7 @@ def guess_role(name: str, wavelength: str | None = None) -> str | None:
     """
     word = re.sub(r"[^a-z0-9]", "", name.lower())
     word = _SYNONYMS.get(word, word)
-    if word in _WAVELENGTHS:
+    if word in ROLES:
         return word
     try:
         centre = float(wavelength or "")
@@ -78,5 +87,5 @@ def match_bands(before: Sequence[Band], after: Sequence[Band]) -> list[tuple[int
     )
     if same_roles:
         return [(position, position) for position in range(len(before))]
-    matches = [(find_role(before, role), find_role(after, role)) for role in _WAVELENGTHS]
+    matches = [(find_role(before, role), find_role(after, role)) for role in ROLES]
     return sorted((one, other) for one, other in matches if one is not None and other is not None)

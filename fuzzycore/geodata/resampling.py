@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 from odc.geo.geobox import GeoBox
@@ -12,6 +13,7 @@ from fuzzycore.geodata.grid import TIE, PixelMapping, pixel_offset
 from fuzzycore.geodata.sources import Source
 from fuzzycore.geodata.windows import BLOCK, Window
 
+Resampling = Literal["nearest", "bilinear", "cubic", "average"]
 _MAX_SOURCE_PIXELS = 4 * BLOCK**2
 # Between two CRSs, positions are interpolated within cells of this many pixels, unless that is off by
 # more than this share of a pixel. GDAL's warper does the like, but its cells move with the window.
@@ -25,7 +27,9 @@ class Aligned:
     `position` overrides where the source lies, for an image that borrows another's georeferencing.
     """
 
-    def __init__(self, source: Source, grid: GeoBox, position: GeoBox | None = None) -> None:
+    def __init__(
+        self, source: Source, grid: GeoBox, position: GeoBox | None = None, resampling: Resampling = "nearest"
+    ) -> None:
         self.grid = grid
         self._source = source
         self._position = source.grid if position is None else position

@@ -15,6 +15,7 @@ from fuzzycore.project.classes import Ancillary, Classes
 from fuzzycore.project.comparison import Queries, Transitions
 from fuzzycore.project.detection import Change, Membership, ReferenceMap, Scale, Threshold
 from fuzzycore.project.view import View
+from fuzzycore.project.zones import Patches, Zones
 
 MAX_DATES = 50
 MAX_ANCILLARY = 30
@@ -68,6 +69,8 @@ class Project(Settings):
     accuracy: Accuracy = Accuracy()
     fusion: Fusion = Fusion()
     sample: Sample | None = None
+    zones: Zones | None = None
+    patches: Patches | None = None
     view: View = View()
 
     @model_validator(mode="after")
