@@ -6,46 +6,51 @@ from collections.abc import Iterator
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.vectors.content import decode
 from fuzzycore.geodata.vectors.refusals import bad_row, unreadable_table
-from fuzzycore.geodata.vectors.tables.headers import find_header, no_coordinates
+from fuzzycore.geodata.vectors.tables.headers import Layout, find_header, no_coordinates
 from fuzzycore.geodata.vectors.tables.numerals import is_number
 from fuzzycore.geodata.vectors.tables.rows import Header, Row, Table, cell_text
 
-_SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=([^\w\n"])"?[,;\t ]*(?=\n)', re.I)
 _OPEN_QUOTE = "a quotation mark opens a cell, but does not close it. Close or remove it."
 
 
-def read_delimited(content: bytes, label: str) -> Table:
-    """The separator is the one that gives a header with coordinates."""
-    place = f'"{label}"'
+def as_text(content: bytes, label: str) -> str:
+    """With one kind of line end, which also ends the last line."""
     try:
         text = decode(content, label)
     except UnicodeDecodeError as error:
         raise unreadable_table(label) from error
     # DOS programs end a file with Ctrl-Z.
-    text = re.sub(r"\r\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a")) + "\n"
-    separators = _SEPARATORS
+    return re.sub(r"\r\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a")) + "\n"
+
+
+def read_delimited(text: str, label: str, layout: Layout) -> Table:
+    """The separator is the one that gives a header with coordinates."""
+    place = f'"{label}"'
+    separators = layout.separators
     if declared := _DECLARED.match(text):
         text, separators = text[declared.end() :], declared[1] + separators
     seen: list[Row] = []
     refusals = []
     for separator in separators:
-        rows = _rows(text, separator, place)
+        rows = split_rows(text, separator, place)
         try:
-            titles, header = find_header(rows, place)
+            titles, header = find_header(rows, place, layout)
         except InputError as refusal:
             refusals.append(refusal)
             continue
         if header:
             body = [_aligned(row, header, separator, place) for row in rows]
             return Table(place, titles, header, body)
-        seen += titles
+        # Split at its spaces, any title would pass for the fullest row.
+        if separator != " ":
+            seen += titles
     if "\0" in text:
         raise unreadable_table(label)
-    raise refusals[0] if refusals else no_coordinates(place, seen)
+    raise refusals[0] if refusals else no_coordinates(place, seen, layout)
 
 
-def _rows(text: str, separator: str, place: str) -> Iterator[Row]:
+def split_rows(text: str, separator: str, place: str) -> Iterator[Row]:
     """Not the csv module: it either refuses a space after a quote, or lets an open quote swallow rows."""
     end = rf"{re.escape(separator)}\n"
     field = re.compile(rf'(?:[^\S{end}]*+"((?:[^"]++|"")*+)"[^\S{end}]*+|([^{end}]*+))([{end}])')
@@ -59,7 +64,9 @@ def _rows(text: str, separator: str, place: str) -> Iterator[Row]:
             if _holds_rows(quoted, separator, len(row.cells)):
                 raise bad_row(place, line, _OPEN_QUOTE)
             line += quoted.count("\n")
-        row.cells.append(cell_text(plain if quoted is None else quoted.replace('""', '"')))
+        # A run of spaces is one separator.
+        if separator != " " or plain != "":
+            row.cells.append(cell_text(plain if quoted is None else quoted.replace('""', '"')))
         if ending == "\n":
             if row.filled:
                 yield row
@@ -83,7 +90,7 @@ def _aligned(row: Row, header: Header, separator: str, place: str) -> Row:
         and separator == ","
         and any(
             re.fullmatch(r"-?\d{1,3},\d+", f"{row.at(column)},{row.at(column + 1)}")
-            for column in (header.x, header.y)
+            for column in header.coordinates
         )
     )
     if split or any(surplus):

@@ -16,15 +16,14 @@ _TOTAL = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|average|mean) ?
 
 
 def as_points(table: Table, label: str) -> Content:
-    _check_rows(table)
+    check_rows(table)
     header, rows = table.header, table.rows
     used = {at for row in (header.row, *rows) for at, cell in enumerate(row.cells) if cell != ""}
     if len(used) * len(rows) > MAX_CELLS:
         raise too_large(label)
-    marks = decimal_marks(cell for row in rows for cell in _pair(table, row))
-    coordinates = _coordinates(table, marks)
+    coordinates = read_coordinates(table)
     # A table that mixes decimal marks settles nothing about a column of numbers such as 1,250.
-    marks |= decimal_marks(cell for row in rows for cell in row.cells)
+    marks = _coordinate_marks(table) | decimal_marks(cell for row in rows for cell in row.cells)
     columns: dict[str, list[str]] = {}
     for at in sorted(used - {header.x, header.y}):
         name = str(header.row.at(at)) or f"Column {at + 1}"
@@ -35,7 +34,7 @@ def as_points(table: Table, label: str) -> Content:
     return list(shapely.points(coordinates)), records, CRS(DEGREES) if fit_degrees(coordinates) else None
 
 
-def _check_rows(table: Table) -> None:
+def check_rows(table: Table) -> None:
     """Refuses a point that would pass for a title, and a total that would pass for a point."""
     header, rows = table.header, table.rows
     for row in table.titles:
@@ -51,20 +50,25 @@ def _check_rows(table: Table) -> None:
         raise bad_row(table.place, rows[-1].number, cause)
 
 
-def _pair(table: Table, row: Row) -> list[Cell]:
-    cells = (row.at(table.header.x), row.at(table.header.y))
+def _coordinate_cells(table: Table, row: Row) -> list[Cell]:
+    cells = map(row.at, table.header.coordinates)
     return [cell.rstrip("°º ") if isinstance(cell, str) else cell for cell in cells]
 
 
-def _coordinates(table: Table, marks: set[str]) -> list[list[float]]:
-    """Only X and Y can be in the thousands, so only they can be unclear."""
-    header = table.header
-    pairs = [_pair(table, row) for row in table.rows]
-    points = [[_as_decimal(cell) for cell in pair] for pair in pairs]
+def _coordinate_marks(table: Table) -> set[str]:
+    return decimal_marks(cell for row in table.rows for cell in _coordinate_cells(table, row))
+
+
+def read_coordinates(table: Table) -> list[list[float]]:
+    """The numbers under `Header.coordinates`. Degrees cannot be in the thousands, so are never unclear."""
+    header, marks = table.header, _coordinate_marks(table)
+    cells = [_coordinate_cells(table, row) for row in table.rows]
+    points = [[_as_decimal(cell) for cell in each[:2]] for each in cells]
     if not header.geographic and not fit_degrees(points):
-        points = [[_as_length(cell, marks) for cell in pair] for pair in pairs]
-    for row, (x, y) in zip(table.rows, points, strict=True):
-        for at, value, limit in ((header.x, x, 360), (header.y, y, 90)):
+        points = [[] for _ in cells]
+    for row, each, point in zip(table.rows, cells, points, strict=True):
+        point += [_as_length(cell, marks) for cell in each[len(point) :]]
+        for at, value, limit in zip(header.coordinates, point, (360, 90, math.inf, math.inf), strict=False):
             if not math.isfinite(value):
                 raise _unreadable(table, row, at)
             if header.geographic and abs(value) > limit:
@@ -101,7 +105,8 @@ def _unreadable(table: Table, row: Row, at: int) -> InputError:
             "with a decimal point, and without thousands separators."
         )
     else:
-        example = "in decimal degrees, such as -12.5" if table.header.geographic else "as a plain number"
+        degrees = table.header.geographic and at not in table.header.pixel
+        example = "in decimal degrees, such as -12.5" if degrees else "as a plain number"
         cause = f"{_quoted(table, row, at)} is not a number. Write it {example}, or delete the row."
     return bad_row(table.place, row.number, cause)
 

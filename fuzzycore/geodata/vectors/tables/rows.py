@@ -34,6 +34,12 @@ class Header:
     y: int
     #: Whether the names say that these are longitude and latitude.
     geographic: bool
+    #: In a table of control points, the two columns that give the place in the image.
+    pixel: tuple[int, ...] = ()
+
+    @property
+    def coordinates(self) -> tuple[int, ...]:
+        return self.x, self.y, *self.pixel
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import Any
 
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.vectors.refusals import MAX_BYTES, bad_row, too_large, unreadable_table
-from fuzzycore.geodata.vectors.tables.headers import find_header, no_coordinates
+from fuzzycore.geodata.vectors.tables.headers import Layout, find_header, no_coordinates
 from fuzzycore.geodata.vectors.tables.rows import MAX_CELLS, Cell, Row, Table, cell_text
 
 _EXCEL_ROWS = 2**20
@@ -19,7 +19,7 @@ _EXCEL_ROWS = 2**20
 _UNCALCULATED = "\0"
 
 
-def read_workbook(content: bytes, label: str) -> Table:
+def read_workbook(content: bytes, label: str, layout: Layout) -> Table:
     """The first sheet with coordinates. Hidden sheets come last."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -28,7 +28,7 @@ def read_workbook(content: bytes, label: str) -> Table:
         with warnings.catch_warnings():
             # They concern styles and extensions, not values.
             warnings.filterwarnings("ignore", module="openpyxl")
-            return _first_table(content, label)
+            return _first_table(content, label, layout)
     except InputError:
         raise
     # openpyxl has no error of its own for a damaged file.
@@ -36,7 +36,7 @@ def read_workbook(content: bytes, label: str) -> Table:
         raise unreadable_table(label) from error
 
 
-def _first_table(content: bytes, label: str) -> Table:
+def _first_table(content: bytes, label: str, layout: Layout) -> Table:
     # Slow to import, and most runs do not need it.
     import openpyxl
 
@@ -49,7 +49,7 @@ def _first_table(content: bytes, label: str) -> Table:
     for sheet in sorted(book(False).worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
         place = f'"{label}", sheet "{sheet.title}"'
         rows = _rows(sheet, lambda title: book(True)[title], label)
-        titles, header = find_header(rows, place)
+        titles, header = find_header(rows, place, layout)
         if header:
             table = Table(place, titles, header, [_calculated(row, place) for row in rows])
             if table.rows:
@@ -59,7 +59,8 @@ def _first_table(content: bytes, label: str) -> Table:
             others.append((place, titles))
     if empty:
         return empty[0]
-    raise no_coordinates(*max(others, key=lambda other: len(other[1]), default=(f'"{label}"', [])))
+    place, titles = max(others, key=lambda other: len(other[1]), default=(f'"{label}"', []))
+    raise no_coordinates(place, titles, layout)
 
 
 def _rows(sheet: Any, with_values: Callable[[str], Any], label: str) -> Iterator[Row]:
