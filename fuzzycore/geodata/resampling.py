@@ -10,20 +10,18 @@ from odc.geo.geobox import GeoBox
 
 from fuzzycore.arrays import Array
 from fuzzycore.geodata.grid import TIE, PixelMapping, pixel_offset
+from fuzzycore.geodata.locating import locate
 from fuzzycore.geodata.sources import Source
 from fuzzycore.geodata.windows import BLOCK, Window
 
 Resampling = Literal["nearest", "bilinear", "cubic", "average"]
 _MAX_SOURCE_PIXELS = 4 * BLOCK**2
-# Between two CRSs, positions are interpolated within cells of this many pixels, unless that is off by
-# more than this share of a pixel. GDAL's warper does the like, but its cells move with the window.
-_CELL = 32
-_MAX_ERROR = 0.005
 
 
 class Aligned:
-    """A source as seen from `grid`: cropped where their pixels coincide, else by nearest neighbour.
+    """A source as seen from `grid`: cropped where their pixels coincide, else resampled.
 
+    No data takes no part in any value. Except under "average", a pixel is empty if the nearest one is.
     `position` overrides where the source lies, for an image that borrows another's georeferencing.
     """
 
@@ -35,16 +33,25 @@ class Aligned:
         self._position = source.grid if position is None else position
         self._offset = pixel_offset(grid, self._position)
         self._mapping = PixelMapping(grid, self._position)
+        self._interpolated: Source | None = None
+        if resampling != "nearest" and self._offset is None:
+            # It brings in numba, which is slow to import, and which most runs do not need.
+            from fuzzycore.geodata.interpolation import Interpolated
+
+            self._interpolated = Interpolated(source, grid, self._position, resampling)
 
     def read(self, indexes: Sequence[int], window: Window) -> Array:
+        rough = window.rough and window.step > 1
+        if self._interpolated is not None and not rough:
+            return self._interpolated.read(indexes, window)
         if self._offset is not None:
             row, col = window.row + self._offset[0], window.col + self._offset[1]
             height, width = self._position.shape
             if 0 <= row <= height - window.height and 0 <= col <= width - window.width:
                 return self._source.read(indexes, replace(window, row=row, col=col))
         rows, cols = (np.arange(part.start, part.stop, part.step) for part in window.slices)
-        x, y = _locate(self._mapping, rows, cols)
-        return self._gather(indexes, np.floor(y + TIE), np.floor(x + TIE), window.rough and window.step > 1)
+        x, y = locate(self._mapping, rows, cols)
+        return self._gather(indexes, np.floor(y + TIE), np.floor(x + TIE), rough)
 
     def _gather(self, indexes: Sequence[int], rows: Array, cols: Array, rough: bool) -> Array:
         """The source's pixels at `rows` and `cols`, which broadcast to two dimensions."""
@@ -86,30 +93,3 @@ def _common_step(down: Array, across: Array) -> int:
         if step == 1:
             break
     return step
-
-
-def _locate(mapping: PixelMapping, rows: Array, cols: Array) -> tuple[Array, Array]:
-    """Where the centres of pixels lie. The answer for one never depends on which others are asked for."""
-    if mapping.is_affine:
-        return mapping(cols[np.newaxis] + 0.5, rows[:, np.newaxis] + 0.5)
-    tops, cell_row = np.unique(rows // _CELL * _CELL, return_inverse=True)
-    lefts, cell_col = np.unique(cols // _CELL * _CELL, return_inverse=True)
-    node_rows, node_cols = np.union1d(tops, tops + _CELL), np.union1d(lefts, lefts + _CELL)
-    nodes = np.stack(mapping(*np.meshgrid(node_cols + 0.5, node_rows + 0.5)))
-
-    def interpolate(rows: Array, cols: Array) -> Array:
-        left = np.searchsorted(node_cols, cols // _CELL * _CELL)
-        top = np.searchsorted(node_rows, rows // _CELL * _CELL)
-        lines = nodes[..., left] + np.diff(nodes, axis=2)[..., left] * (cols % _CELL / _CELL)
-        return lines[:, top] + np.diff(lines, axis=1)[:, top] * (rows % _CELL / _CELL)[:, np.newaxis]
-
-    # A conformal map bends equally and oppositely along the two axes, which cancels at a cell's centre.
-    close = np.ones((len(tops), len(lefts)), dtype=bool)
-    for probe_rows, probe_cols in ((tops + _CELL // 2, lefts), (tops, lefts + _CELL // 2)):
-        exact = np.stack(mapping(*np.meshgrid(probe_cols + 0.5, probe_rows + 0.5)))
-        close &= (np.abs(exact - interpolate(probe_rows, probe_cols)) <= _MAX_ERROR).all(axis=0)
-    x, y = interpolate(rows, cols)
-    row, col = np.nonzero(~close[np.ix_(cell_row, cell_col)] | np.isnan(x))
-    if len(row):
-        x[row, col], y[row, col] = mapping(cols[col] + 0.5, rows[row] + 0.5)
-    return x, y
