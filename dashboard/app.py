@@ -17,11 +17,11 @@ from dashboard.state import Session
 from dashboard.tab import FollowUp, Screen, Tab, Task
 from dashboard.tabs.accuracy.tab import AccuracyTab
 from dashboard.tabs.classes.tab import ClassesTab
-from dashboard.tabs.data import DataTab
+from dashboard.tabs.data.tab import DataTab
 from dashboard.tabs.linguistic import LinguisticTab
 from dashboard.tabs.membership import MembershipTab
 from dashboard.tabs.query.tab import QueryTab
-from dashboard.transfers import MAX_FILE_BYTES
+from dashboard.transfers import MAX_FILE_BYTES, MAX_VISITOR_BYTES, MAX_VISITOR_FILES
 from fuzzycore.errors import InputError
 from fuzzycore.progress import Progress
 from fuzzycore.project.file import MAX_BYTES, from_bytes
@@ -47,7 +47,7 @@ class Page:
         self._parts = {
             name: Markup(self.act) for name in ("header", "status", "controls", "details", "notes")
         }
-        self._map = MapView(dispatch, self._pick, self._outline, self._complain)
+        self._map = MapView(dispatch, self._pick, self._gesture, self._complain)
         self._show()
         self._draw()
 
@@ -57,7 +57,7 @@ class Page:
             page.add_panel(name, part)
         page.add_variable("upload_address", f"upload/{self.session.library.token}")
         page.add_variable("visitor", visitor)
-        page.add_variable("upload_limit", MAX_FILE_BYTES)
+        page.add_variable("upload_limits", (MAX_FILE_BYTES, MAX_VISITOR_BYTES, MAX_VISITOR_FILES))
         return page
 
     def close(self) -> None:
@@ -82,7 +82,7 @@ class Page:
             session.keep_sample(before)
         except InputError as error:
             session.project, session.error = before, self._explain(error)
-        if (session.project.dates, session.project.change) != (before.dates, before.change):
+        if any(getattr(session.project, key) != getattr(before, key) for key in ("dates", "grid", "change")):
             self._drawing.cancel()
         self._show_frame()
         self._draw()
@@ -162,8 +162,8 @@ class Page:
         self.session.picked = row, col
         self._draw()
 
-    def _outline(self, corners: Any) -> None:
-        self.act(Action("draw_area", "", corners, self._action.number))
+    def _gesture(self, name: str, value: Any) -> None:
+        self.act(Action(name, "", value, self._action.number))
 
     def _draw(self) -> None:
         tab, project, picked, action = self._tab, self.session.project, self.session.picked, self._action

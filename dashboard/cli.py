@@ -10,6 +10,7 @@ from dashboard.commands.assess import assess
 from dashboard.commands.common import Layers, Out, option, work_out
 from dashboard.commands.compare import compare
 from dashboard.commands.detect import detect
+from dashboard.commands.info import info
 from dashboard.memory import limit_arenas
 from dashboard.terminal import progress_bar
 from fuzzycore.errors import InputError
@@ -51,6 +52,7 @@ def serve(
 app.command()(detect)
 app.command()(compare)
 app.command()(assess)
+app.command()(info)
 
 
 @app.command()

@@ -6,23 +6,24 @@ import shutil
 import tempfile
 import weakref
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from itertools import count, islice
 from pathlib import Path
 
-from fuzzycore.analysis.cover.training import is_vector
+from dashboard.listing import (
+    SIDECARS,
+    files_under,
+    folders_under,
+    has_features,
+    has_points,
+    is_image,
+    name_for,
+    scenes_under,
+)
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.access import AllowedFolders
+from fuzzycore.geodata.products import is_product_archive, products_in
 from fuzzycore.project.recipe import Project
 
-IMAGE_SUFFIXES = frozenset({
-    ".tif", ".tiff", ".gtif", ".gtiff", ".img", ".jp2", ".nc", ".png", ".jpg", ".jpeg", ".bmp", ".gif",
-    ".webp", ".pgm", ".ppm", ".vrt", ".asc", ".rst", ".sdat", ".bsq", ".bil", ".bip", ".dat", ".grb",
-    ".grib2",
-})  # fmt: skip
-_SIDECARS = frozenset({
-    ".hdr", ".xml", ".aux", ".ovr", ".msk", ".prj", ".tfw", ".pgw", ".jgw", ".bpw", ".j2w", ".wld", ".rrd",
-    ".shx", ".dbf", ".cpg", ".sbn", ".sbx", ".qix", ".qpj", ".qmd",
-})  # fmt: skip
 MAX_LISTED = 2000
 _MAX_VISITED = 50_000
 _UPLOADS = "uploads"
@@ -42,6 +43,10 @@ class Library:
         for folder in (self.uploads, self.downloads, self.incoming):
             folder.mkdir()
         self._shelf = self.uploads
+        self._batches: dict[str, Path] = {}
+        #: What has been uploaded, and not yet chosen for anything.
+        self._fresh: set[Path] = set()
+        self.bytes_shelved = self.files_shelved = 0
         self.allowed = AllowedFolders(data, self.uploads)
         self._roots = {_UPLOADS: self.uploads}
         for root in dict.fromkeys(self.allowed.data):
@@ -51,15 +56,40 @@ class Library:
     def shelve(self, received: Path, name: str) -> str:
         """Keep an upload, and return its label. It never replaces a file, which may be in use."""
         if (self._shelf / name).exists():
-            self._shelf = (
-                self.uploads / f"again {sum(entry.is_dir() for entry in self.uploads.iterdir()) + 1}"
-            )
-            self._shelf.mkdir()
-        return self.label(received.replace(self._shelf / name))
+            self._shelf = self._new_shelf()
+        self._fresh.add(self._shelf / name)
+        return self._keep(received, self._shelf / name)
+
+    def shelve_in_folder(self, received: Path, parts: Sequence[str], batch: str) -> str:
+        """Keep one file of an uploaded folder, and return the folder's label. `parts` are its path."""
+        if batch not in self._batches:
+            self._batches[batch] = self._new_folder(parts[0])
+        target = self._batches[batch].joinpath(*parts[1:])
+        if target.exists():
+            raise FileExistsError
+        target.parent.mkdir(parents=True, exist_ok=True)
+        self._keep(received, target)
+        return self.label(self._batches[batch])
+
+    def _keep(self, received: Path, target: Path) -> str:
+        self.bytes_shelved += received.replace(target).stat().st_size
+        self.files_shelved += 1
+        return self.label(target)
+
+    def _new_shelf(self) -> Path:
+        shelves = (self.uploads / f"again {number}" for number in count(1))
+        shelf = next(shelf for shelf in shelves if not shelf.exists())
+        shelf.mkdir()
+        return shelf
+
+    def _new_folder(self, name: str) -> Path:
+        folder = (self._new_shelf() if (self.uploads / name).exists() else self.uploads) / name
+        folder.mkdir()
+        return folder
 
     @property
     def bytes_held(self) -> int:
-        return sum(file.stat().st_size for folder in (self.uploads, self.incoming) for file in _walk(folder))
+        return self.bytes_shelved + sum(file.stat().st_size for file in files_under(self.incoming))
 
     def label(self, path: Path) -> str:
         for name, root in self._roots.items():
@@ -82,13 +112,26 @@ class Library:
         raise InputError(f'"{label}" is not among the files of this server. Choose it again, or upload it.')
 
     def _files(self) -> Iterator[Path]:
-        return (file for root in self._roots.values() for file in islice(_walk(root), _MAX_VISITED))
+        return (file for root in self._roots.values() for file in islice(files_under(root), _MAX_VISITED))
 
     def images(self) -> list[str]:
         return self._listed(is_image)
 
     def vectors(self) -> list[str]:
-        return self._listed(is_vector)
+        return self._listed(has_features)
+
+    def point_files(self) -> list[str]:
+        return self._listed(has_points)
+
+    def scenes(self) -> list[str]:
+        """Images and products."""
+        seen = (
+            path
+            for root in self._roots.values()
+            for path in islice(scenes_under(root, root != self.uploads), _MAX_VISITED)
+        )
+        found = (path for path in seen if path is not None and self.allowed.contains(path))
+        return list(dict.fromkeys(self.label(path) for path in islice(found, MAX_LISTED)))
 
     def _listed(self, wanted: Callable[[Path], bool]) -> list[str]:
         found = (file for file in self._files() if wanted(file) and self.allowed.contains(file))
@@ -98,10 +141,9 @@ class Library:
         """The file that was picked from a list, or the main one among files that were uploaded together."""
         if not value:
             return None
-        files = [self.path(str(label)) for label in (value if isinstance(value, list) else [value])]
-        main = [file for file in files if is_image(file) or is_vector(file)] or [
-            file for file in files if file.suffix.lower() not in _SIDECARS
-        ]
+        files = self._paths(value)
+        self._fresh.difference_update(files)
+        main = _main(files)
         if len(main) > 1:
             raise InputError(
                 f"{len(main)} files were uploaded, and are now in the list. Choose one of them there."
@@ -110,9 +152,36 @@ class Library:
         owners = (
             file
             for file in files[0].parent.iterdir()
-            if files[0].stem in (file.name, file.stem) and (is_image(file) or is_vector(file))
+            if files[0].stem in (file.name, file.stem) and (is_image(file) or has_features(file))
         )
         return main[0] if main else next(owners, files[0])
+
+    def _paths(self, value: object) -> list[Path]:
+        return [self.path(str(label)) for label in (value if isinstance(value, list) else [value])]
+
+    def chosen_scene(self, value: object) -> Path | None:
+        """As `chosen`, but band files that were uploaded together are one scene."""
+        return self._gathered(value) or self.chosen(value)
+
+    def chosen_scenes(self, value: object) -> list[Path]:
+        """As `chosen_scene`, for any number of images."""
+        if (product := self._gathered(value)) is not None:
+            return [product]
+        return _main(self._paths(value)) if value else []
+
+    def _gathered(self, value: object) -> Path | None:
+        """New uploads in a folder of their own, if they are the files of a product."""
+        files = list(dict.fromkeys(self._paths(value))) if value else []
+        names = [file.name for file in files]
+        if len(set(names)) < max(len(files), 2) or not self._fresh.issuperset(files):
+            return None
+        if products_in(self.uploads, names) != [self.uploads]:
+            return None
+        folder = self._new_folder(name_for(files))
+        for file in files:
+            file.replace(folder / file.name)
+        self._fresh.difference_update(files)
+        return folder
 
     def portable(self, project: Project) -> Project:
         """The project for saving. Uploads go by name, so that it can lie beside them on another disk."""
@@ -125,7 +194,10 @@ class Library:
 
         `companions` were uploaded along with it, and come first.
         """
-        files, names = list(self._files()), [path.name for path in set(project.paths)]
+        folders = (
+            folder for root in self._roots.values() for folder in islice(folders_under(root), _MAX_VISITED)
+        )
+        files, names = [*self._files(), *folders], [path.name for path in set(project.paths)]
         brought = {file.name: file for file in companions if names.count(file.name) == 1}
         found = {path: brought.get(path.name) or self._find(path, files) for path in project.paths}
         moved = [self.label(there) for here, there in found.items() if here != there]
@@ -134,7 +206,7 @@ class Library:
     def _find(self, path: Path, files: list[Path]) -> Path:
         if path.is_absolute() and self.allowed.contains(path) and path.exists():
             return Path(os.path.normpath(path))
-        if not path.is_absolute() and ".." not in path.parts and (self.uploads / path).is_file():
+        if not path.is_absolute() and ".." not in path.parts and (self.uploads / path).exists():
             return self.uploads / path
         for length in range(len(path.parts), 0, -1):
             matches = [file for file in files if file.parts[-length:] == path.parts[-length:]]
@@ -147,20 +219,12 @@ class Library:
                 )
         raise InputError(
             f'The project needs "{path.name}", which is missing or outside the folders that this server '
-            "reads. Open the project again, and select its images along with it."
+            "reads. Open the project again, and select its images along with it. A folder must be uploaded "
+            "first, on the Data tab."
         )
 
 
-def _walk(root: Path) -> Iterator[Path]:
-    if root.is_file():
-        yield root
-    for folder, folders, names in os.walk(root):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        yield from (Path(folder, name) for name in sorted(names) if not name.startswith("."))
-
-
-def is_image(path: Path) -> bool:
-    """Judged by name alone. An ENVI image may have no suffix, but then has a header beside it."""
-    if path.suffix.lower() in IMAGE_SUFFIXES:
-        return True
-    return any(path.with_name(f"{path.name}.{suffix}").exists() for suffix in ("hdr", "HDR"))
+def _main(files: Sequence[Path]) -> list[Path]:
+    """Without their sidecars."""
+    known = [file for file in files if is_image(file) or has_features(file) or is_product_archive(file)]
+    return known or [file for file in files if file.suffix.lower() not in SIDECARS]

@@ -6,6 +6,7 @@ a ``data-action`` that names what it edits, and the browser sends that name back
 
 import json
 import math
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -35,7 +36,13 @@ def _band_options(scene: Scene) -> list[tuple[int, str]]:
     ]
 
 
+def _in_page(message: str) -> str:
+    """Without the brackets that name a command's option."""
+    return re.sub(r" \(--[^)]*\)", "", message)
+
+
 TEMPLATES.filters |= {
+    "in_page": _in_page,
     "json": json.dumps,
     "number": wording.format_number,
     "hectares": wording.format_hectares,
@@ -73,7 +80,7 @@ class Markup(JSComponent):
     def __init__(self, on_action: Callable[[Action], None], **params: Any) -> None:
         styles = [
             (STATIC / name).read_text(encoding="utf-8")
-            for name in ("controls.css", "cover.css", "accuracy.css")
+            for name in ("controls.css", "data.css", "cover.css", "accuracy.css")
         ]
         super().__init__(margin=0, sizing_mode="stretch_width", stylesheets=styles, **params)
         self._on_action = on_action

@@ -13,7 +13,8 @@ from platformdirs import user_data_path
 
 from fuzzycore.errors import InputError
 from fuzzycore.project.accuracy import Sample
-from fuzzycore.project.recipe import Date, Project
+from fuzzycore.project.dates import Date
+from fuzzycore.project.recipe import Project
 
 FORMAT_VERSION = 1
 COOKIE = "fuzzychange-visitor"

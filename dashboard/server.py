@@ -1,5 +1,6 @@
 """The web server: a page for each visitor, and the routes that their files take."""
 
+import contextlib
 import errno
 import ipaddress
 import logging
@@ -25,13 +26,11 @@ from dashboard.state import Session, check_has_dates
 from dashboard.terminal import progress_bar
 from dashboard.transfers import Libraries, routes
 from fuzzycore.analysis.cover.supervised import compile_classifiers
-from fuzzycore.analysis.cover.training import is_vector
 from fuzzycore.analysis.outcome import steps_of
 from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.demo.files import write_demo
-from fuzzycore.errors import InputError
+from fuzzycore.errors import Incomplete, InputError
 from fuzzycore.geodata.cache import cache_folder
-from fuzzycore.geodata.vectors import files_of
 from fuzzycore.geodata.windows import BLOCK
 from fuzzycore.project.file import FILE_NAME, read_project
 from fuzzycore.project.recipe import Project
@@ -143,20 +142,24 @@ def _demo() -> Path:
 
 def _files_outside(folders: Sequence[Path], project: Project, workspace: Workspace) -> list[Path]:
     """Whoever starts the server on a project opens its files to visitors, but not their neighbours."""
-    files = [file.resolve() for path in project.paths for file in _parts(path, workspace)]
+    files = [file.resolve() for file in (*project.paths, *workspace.files_behind(project))]
     return [file for file in files if not any(file.is_relative_to(folder.resolve()) for folder in folders)]
-
-
-def _parts(path: Path, workspace: Workspace) -> list[Path]:
-    return files_of(path) if is_vector(path) else [Path(state[0]) for state in workspace.open(path).files]
 
 
 def _prepare(project: Project, workspace: Workspace, readable: Sequence[Path]) -> None:
     library = Library(readable)
-    for path in project.paths:
-        if not is_vector(path):
-            library.allowed.check(path)
-    library.close()
+    try:
+        Workspace(library.allowed).files_behind(project)
+    finally:
+        library.close()
+    # The Data tab tells what an unfinished project lacks.
+    with contextlib.suppress(Incomplete):
+        _fit_if_small(project, workspace)
+    warm_up()
+    compile_classifiers()
+
+
+def _fit_if_small(project: Project, workspace: Workspace) -> None:
     grid = workspace.stack(project).grid
     if grid.height * grid.width <= _PREPARED_UP_TO:
         steps = steps_of(project, workspace)
@@ -165,5 +168,3 @@ def _prepare(project: Project, workspace: Workspace, readable: Sequence[Path]) -
                 workspace.detect(project, progress)
             if "compare" in steps and not (cover := workspace.classify(project, progress)).problem:
                 workspace.compare_classified(cover).figures(progress=progress)
-    warm_up()
-    compile_classifiers()

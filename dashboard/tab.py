@@ -74,7 +74,11 @@ class Tab:
     def on_set(self, setting: str, value: Any) -> None:
         """Edit ``section.key`` of the project."""
         section, _, key = setting.partition(".")
-        if section not in _SECTIONS or key.endswith("path") or key in ("training", "references", "maps"):
+        if (
+            section not in _SECTIONS
+            or key.endswith("path")
+            or key in ("training", "references", "maps", "clip")
+        ):
             raise InputError(f'There is no setting "{setting}". Reload the page.')
         edit = self.session.edit_change_image if section == "change" else self.session.edit
         edit(**{section: {key: value}})

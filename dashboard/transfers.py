@@ -11,7 +11,8 @@ from dashboard.library import Library
 
 MAX_FILE_BYTES = 8 * 2**30
 MAX_VISITOR_BYTES = 32 * 2**30
-_MAX_NAME_BYTES = 200
+MAX_VISITOR_FILES = 20_000
+_MAX_NAME_BYTES, _MAX_DEPTH = 200, 12
 Libraries = WeakValueDictionary[str, Library]
 
 
@@ -24,7 +25,10 @@ def routes(libraries: Libraries) -> list[tuple[Any, ...]]:
 
 @stream_request_body
 class UploadHandler(RequestHandler):
-    """Answers with the file's label, or with the message for the visitor."""
+    """Answers with the file's label, or with the message for the visitor.
+
+    The files of a folder come with their paths and one ``?batch=``, and get the label of that folder.
+    """
 
     def initialize(self, libraries: Libraries) -> None:
         self._libraries = libraries
@@ -34,14 +38,20 @@ class UploadHandler(RequestHandler):
         token, name = self.path_args
         library, length = self._libraries.get(token), self.request.headers.get("Content-Length", "")
         self.request.connection.set_max_body_size(MAX_FILE_BYTES)  # type: ignore[union-attr]
+        self._batch = self.get_query_argument("batch", "")[:64]
+        parts = name.split("/") if self._batch else [name]
         if library is None:
             self._refuse(403, "This page has lost its connection to the server. Reload it.")
-        elif not _is_plain_name(name):
+        elif not all(map(_is_plain_name, parts)) or not bool(self._batch) < len(parts) <= _MAX_DEPTH:
             self._refuse(400, f'"{name}" cannot be used as a file name. Rename the file.')
         elif not length.isdigit() or int(length) > MAX_FILE_BYTES:
             self._refuse(413, _over_limit(name, MAX_FILE_BYTES, "one file"))
         elif library.bytes_held + int(length) > MAX_VISITOR_BYTES:
             self._refuse(413, _over_limit(name, MAX_VISITOR_BYTES, "all of your uploads"))
+        elif library.files_shelved >= MAX_VISITOR_FILES:
+            self._refuse(
+                413, f'"{name}" exceeds the limit of {MAX_VISITOR_FILES:,} uploads. Use a data folder.'
+            )
         else:
             self._library = library
             self._file = tempfile.NamedTemporaryFile(dir=library.incoming, delete=False, buffering=0)  # noqa: SIM115
@@ -58,7 +68,17 @@ class UploadHandler(RequestHandler):
             self._refuse(507, f'The server has no room for "{name}". Ask for space to be freed there.')
             return
         self._file.close()
-        self.finish({"label": self._library.shelve(Path(self._file.name), name)})
+        library, file = self._library, Path(self._file.name)
+        try:
+            label = (
+                library.shelve_in_folder(file, name.split("/"), self._batch)
+                if self._batch
+                else library.shelve(file, name)
+            )
+        except OSError:
+            self._refuse(400, f'"{name}" cannot be stored under that name. Rename it, and upload it again.')
+        else:
+            self.finish({"label": label})
 
     def on_connection_close(self) -> None:
         self._discard()
@@ -80,7 +100,7 @@ class UploadHandler(RequestHandler):
 
 def _is_plain_name(name: str) -> bool:
     return (
-        Path(name).name == name
+        Path(name).name == name != ""
         and not name.startswith(".")
         and "\\" not in name
         and "\0" not in name

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 from fuzzycore.errors import InputError
 
 if TYPE_CHECKING:
-    from fuzzycore.api import Result, assess, compare, detect, run
+    from fuzzycore.api import Image, Result, assess, compare, detect, run
 
-__all__ = ["InputError", "Result", "assess", "compare", "detect", "run"]
+__all__ = ["Image", "InputError", "Result", "assess", "compare", "detect", "run"]
 
 
 def __getattr__(name: str) -> Any:

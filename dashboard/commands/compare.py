@@ -7,10 +7,13 @@ from typing import Annotated
 import typer
 
 from dashboard.commands.common import Layers, Out, option, work_out
+from dashboard.commands.preparation import Preparation, split_name, with_options
 from fuzzycore.errors import InputError
 
 
+@with_options
 def compare(
+    preparation: Preparation,
     images: Annotated[
         list[str],
         typer.Argument(
@@ -45,11 +48,6 @@ def compare(
     ] = None,
     ancillary: Annotated[list[str] | None, option("NAME=FILE", "Any other layer. Repeatable.")] = None,
     bands: Annotated[str | None, option("N,...", "The bands of every date to use.")] = None,
-    cloud_band: Annotated[
-        int | None, option("N", "A band in which 2 and 4 mark cloud, as in Fmask. It adds the class cloud.")
-    ] = None,
-    nodata: Annotated[float | None, option("X", "A value that marks gaps, beside the files' own.")] = None,
-    pixel_size: Annotated[float | None, option("METRES", "For images that have no CRS.")] = None,
     layers: Layers = None,
 ) -> None:
     """Classify each date, and map what became what.
@@ -57,7 +55,8 @@ def compare(
     Example: fuzzychange compare 2001=a.tif 2012=b.tif --training areas.geojson
     --query "forest@2001 AND NOT forest@2012" --out result
     """
-    from fuzzycore.project.recipe import Project, parse_bands, year_in
+    from fuzzycore.project.naming import distinct_names
+    from fuzzycore.project.recipe import Project, parse_bands
     from fuzzycore.project.shorthand import ancillary_layers, named_classes
 
     if class_field is not None and not training:
@@ -68,19 +67,19 @@ def compare(
         )
     if classifier.lower() != "cmeans" and clusters != 5:
         raise InputError("--clusters belongs to fuzzy c-means. Add --classifier cmeans.")
-    shared = {"bands": parse_bands(bands), "cloud_band": cloud_band, "nodata": nodata}
     names = [_pair(entry, "--class-names", "1=forest") for entry in (class_names or "").split(",") if entry]
     if len(elevation or ()) > 1:
         raise InputError("--elevation takes one file. Join the tiles first, as with gdalbuildvrt.")
     files = _files(images)
-    years = [year_in(path.stem) for _, path in files]
-    by_year = None not in years and len(set(years)) == len(years)
-    dates = zip(files, years if by_year else [path.stem for _, path in files], strict=True)
+    paths = [path for _, path in files]
+    dates = zip(files, distinct_names(paths) or [path.stem for path in paths], strict=True)
     others = {name or path.stem: path for name, path in _files(ancillary or ())}
     project = Project.from_values({
         "steps": ["compare"],
-        "dates": [{"name": name or usual, "path": path, **shared} for (name, path), usual in dates],
-        "grid": {"pixel_size": pixel_size},
+        **preparation.sections([
+            {"name": name or usual, "path": path, "bands": parse_bands(bands)}
+            for (name, path), usual in dates
+        ]),
         "classes": {
             "classifier": classifier, "fuzziness": fuzziness, "clusters": clusters, "tie_rules": tie_rules,
             "named": named_classes(dict(names)),
@@ -100,13 +99,8 @@ def compare(
 
 
 def _files(entries: Iterable[str]) -> list[tuple[str, Path]]:
-    """From ``NAME=FILE``. The name is empty for a bare file, whose path may hold an equals sign too."""
-    named = []
-    for entry in entries:
-        name, sign, file = entry.partition("=")
-        bare = not sign or (len(entry) < 256 and Path(entry).is_file())
-        named.append(("", Path(entry)) if bare else (name.strip(), Path(file).expanduser()))
-    return named
+    """From ``NAME=FILE``. The name is empty for a bare file."""
+    return [(name, Path(file).expanduser()) for name, file in map(split_name, entries)]
 
 
 def _pair(entry: str, flag: str, example: str) -> tuple[str, str]:

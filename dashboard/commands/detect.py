@@ -6,11 +6,14 @@ from typing import Annotated
 import typer
 
 from dashboard.commands.common import Layers, Out, option, work_out
+from dashboard.commands.preparation import Preparation, with_options
 from fuzzycore.errors import InputError
 
 
+@with_options
 def detect(
-    before: Annotated[Path, typer.Argument(help="The earlier image.")],
+    preparation: Preparation,
+    before: Annotated[Path, typer.Argument(help="The earlier image, or product.")],
     after: Annotated[Path, typer.Argument(help="The later image.")],
     out: Out,
     reference: Annotated[Path | None, option("FILE", "Known change, to score the result.")] = None,
@@ -47,8 +50,6 @@ def detect(
         str | None, option("N,...", "The bands of the earlier image to use, in order.")
     ] = None,
     after_bands: Annotated[str | None, option("N,...", "The matching bands of the later image.")] = None,
-    nodata: Annotated[float | None, option("X", "A value that marks gaps, beside the files' own.")] = None,
-    pixel_size: Annotated[float | None, option("METRES", "For images that have no CRS.")] = None,
     reference_unchanged: Annotated[
         Path | None, option("FILE", "A mask of unchanged pixels; --reference then masks the changed ones.")
     ] = None,
@@ -61,10 +62,13 @@ def detect(
 ) -> None:
     """Map the possibility of change between two images.
 
+    In options, DATE is before or after. Without it, they apply to both.
+
     Example: fuzzychange detect 2000.tif 2003.tif --out result
     """
     from fuzzycore.project.detection import Membership
-    from fuzzycore.project.recipe import Project, name_dates, parse_bands
+    from fuzzycore.project.naming import name_dates
+    from fuzzycore.project.recipe import Project, parse_bands
 
     about_reference = {
         "unchanged_path": reference_unchanged,
@@ -83,11 +87,9 @@ def detect(
     dates = zip(name_dates([before, after]), (before, after), (before_bands, after_bands), strict=True)
     project = Project.from_values({
         "steps": ["detect"],
-        "dates": [
-            {"name": name, "path": path, "bands": parse_bands(bands), "nodata": nodata}
-            for name, path, bands in dates
-        ],
-        "grid": {"pixel_size": pixel_size},
+        **preparation.sections([
+            {"name": name, "path": path, "bands": parse_bands(bands)} for name, path, bands in dates
+        ]),
         "change": {
             "index": index, "band": band, "red": red, "nir": nir,
             "radar": radar, "normalize": normalize, "smooth": smooth,

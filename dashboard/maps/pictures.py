@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -62,6 +62,14 @@ def _look_up(colors: Array, low: float, gain: float, values: Array) -> Array:
     return colors.take(np.nan_to_num(places, nan=NO_DATA).astype(np.uint8), axis=0)
 
 
+class Focus(NamedTuple):
+    """A place to go to, and how many columns to show around it."""
+
+    col: float
+    row: float
+    span: float
+
+
 @dataclass(frozen=True, eq=False)
 class MapContent:
     """`top` lies over `bottom`. With `swipe`, `bottom` shows to the left of a divider."""
@@ -77,5 +85,10 @@ class MapContent:
     markers: tuple[tuple[str, str], ...] = ()
     #: The colour of the area that clicks now draw, if they do.
     pen: str | None = None
+    #: Whether a click names an exact place, rather than a pixel to explain.
+    pointing: bool = False
+    #: Column, row and text of places that are marked.
+    tags: tuple[tuple[float, float, str], ...] = ()
+    focus: Focus | None = None
     #: Whether it is only approximate when zoomed out.
     preview: bool = False

@@ -90,6 +90,7 @@ class MapView(JSComponent):
     )
     display = param.Dict(default={})
     outlines = param.List(default=[])
+    focus = param.List(default=[], doc="Column, row and span that the map goes to whenever they change.")
 
     _esm = (STATIC / "map.js").read_text(encoding="utf-8")
 
@@ -97,7 +98,7 @@ class MapView(JSComponent):
         self,
         dispatch: Dispatch,
         on_pick: Callable[[int, int], None],
-        on_outline: Callable[[Any], None],
+        on_gesture: Callable[[str, Any], None],
         on_error: Callable[[Exception], None],
     ) -> None:
         plots = _Plot(), _Plot()
@@ -107,7 +108,7 @@ class MapView(JSComponent):
         )
         self._plots = plots
         self._drawing = Latest(dispatch)
-        self._on_pick, self._on_outline, self._on_failure = on_pick, on_outline, on_error
+        self._on_pick, self._on_gesture, self._on_failure = on_pick, on_gesture, on_error
         self._content: MapContent | None = None
         self._viewport: Viewport | None = None
         self._picked: tuple[int, int] | None = None
@@ -121,6 +122,7 @@ class MapView(JSComponent):
         if ground != self.ground:
             # The browser answers with the extent that fits the new grid.
             self.ground, self._viewport, self.display = ground, None, {}
+        self.focus = list(content.focus or ())
         self._draw()
 
     def close(self) -> None:
@@ -130,7 +132,9 @@ class MapView(JSComponent):
         if "pick" in data:
             self._on_pick(*map(int, data["pick"]))
         elif "outline" in data:
-            self._on_outline(data["outline"])
+            self._on_gesture("draw_area", data["outline"])
+        elif "point" in data:
+            self._on_gesture("point", data["point"])
         elif data["ground"] == self.ground.get("identity"):
             left, top, right, bottom = extent = [float(edge) for edge in data["extent"]]
             width, height = (min(max(int(side), 1), MAX_SCREEN) for side in data["size"])
@@ -154,6 +158,8 @@ class MapView(JSComponent):
             ]
             self.display = {
                 "pen": content.pen,
+                "pointing": content.pointing,
+                "tags": [list(tag) for tag in content.tags],
                 "preview": content.preview,
                 "swipe": content.mode == "swipe" and content.bottom is not None,
                 "opacity": content.opacity,

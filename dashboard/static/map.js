@@ -8,7 +8,7 @@ const CLICK_SLACK = 4
 
 const FRAME = `
   <div class="plot bottom"></div><div class="plot top"></div><svg class="sketch"></svg>
-  <div class="picked" hidden></div><p class="help" hidden></p>
+  <div class="tags"></div><div class="picked" hidden></div><p class="help" hidden></p>
   <div class="swipe" hidden><span class="left"></span><span class="right"></span>
     <div class="divider" role="slider" tabindex="0" aria-label="Swipe" aria-valuemin="0" aria-valuemax="100"
       title="Drag, or use the arrow keys, to compare the two sides"></div></div>
@@ -29,6 +29,9 @@ export function render({model}) {
 
   // The centre in columns and rows, and screen pixels to a column. `whole` follows the frame's size.
   let view = {col: 0, row: 0, zoom: 1, whole: true}
+  // Going back to a grid goes back to what was in view on it.
+  const views = new Map()
+  let ground = model.ground.identity
   let divider = 50
   let timer = null
 
@@ -71,7 +74,7 @@ export function render({model}) {
   }
 
   function decorate() {
-    const {swipe, opacity, labels, picked, step, pen, preview} = model.display
+    const {swipe, opacity, labels, picked, step, pen, pointing, tags, preview} = model.display
     frame.classList.toggle("empty", !labels)
     if (!labels) return
     frame.dataset.step = step
@@ -89,11 +92,16 @@ export function render({model}) {
     const [left, top] = extent()
     sketch.place(left, top, view.zoom, view.zoom * aspect())
     sketch.usePen(pen)
-    part("picked").hidden = !picked
-    if (picked) {
-      part("picked").style.left = `${(picked[1] + 0.5 - left) * view.zoom}px`
-      part("picked").style.top = `${(picked[0] + 0.5 - top) * view.zoom * aspect()}px`
+    const put = (element, col, row) => {
+      element.style.left = `${(col - left) * view.zoom}px`
+      element.style.top = `${(row - top) * view.zoom * aspect()}px`
+      return element
     }
+    frame.classList.toggle("pointing", pointing)
+    part("picked").hidden = !picked
+    if (picked) put(part("picked"), picked[1] + 0.5, picked[0] + 0.5)
+    const tag = (text) => Object.assign(document.createElement("span"), {textContent: text})
+    part("tags").replaceChildren(...tags.map(([col, row, text]) => put(tag(text), col, row)))
     drawScale(part("scale"), model.ground.metres?.[0], view.zoom)
   }
 
@@ -116,8 +124,10 @@ export function render({model}) {
   }
 
   function pick(x, y) {
-    if (model.display.pen) sketch.addCorner(toGrid(x, y))
-    else model.send_msg({pick: toGrid(x, y).map(Math.floor).reverse()})
+    const [col, row] = toGrid(x, y)
+    if (model.display.pen) sketch.addCorner([col, row])
+    else if (model.display.pointing) model.send_msg({point: {col, row, span: frame.clientWidth / view.zoom}})
+    else model.send_msg({pick: [row, col].map(Math.floor)})
   }
 
   const pointers = new Map()
@@ -171,10 +181,18 @@ export function render({model}) {
   })
 
   new ResizeObserver(update).observe(frame)
-  model.on("ground", () => {
-    view.whole = true
+  function goTo() {
+    if (ground !== model.ground.identity) {
+      views.set(ground, view)
+      ground = model.ground.identity
+      view = views.get(ground) ?? {whole: true}
+    }
+    const [col, row, span] = model.focus
+    if (span) view = {col, row, zoom: within(frame.clientWidth / span, wholeZoom() / 2, Math.max(LARGEST_PIXEL, wholeZoom())), whole: false}
     update()
-  })
+  }
+  // The two may change in one message, in either order.
+  for (const name of ["ground", "focus"]) model.on(name, () => queueMicrotask(goTo))
   model.on("display", decorate)
   model.on("outlines", () => sketch.show(model.outlines))
   sketch.show(model.outlines)

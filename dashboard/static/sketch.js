@@ -24,7 +24,7 @@ export function createSketch(svg, help, finish) {
     draft.replaceChildren(...(points.length ? strokes(pen, `M${points.join("L")}Z`) : []))
     help.hidden = !pen
     help.textContent = !pen ? "" : corners.length < 3
-      ? "Click the corners of an area of this class. Drag to pan."
+      ? "Click the corners of the area. Drag to pan."
       : "Double-click or press Enter to finish. Backspace takes back a corner, and Esc all."
   }
 

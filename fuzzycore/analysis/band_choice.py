@@ -21,6 +21,7 @@ def choose_bands(pair: Pair, settings: Change) -> Pair:
         # Any band of a grey image saved in colour is that image.
         grey = pair.numbers == [1] and settings.band <= len(pair.before.bands) and pair.before.is_grey()
         return pair if grey else pair.select([settings.band])
+    pair = pair.without_auxiliary()
     if needed == "all" or len(pair.matches) == 1:
         return pair
     red = pair.number_of("red")

@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from fuzzycore.analysis.band_choice import choose_bands, without_constant_bands
+from fuzzycore.analysis.change_inputs import RATIOS, ChangeInputs
 from fuzzycore.arrays import Array
 from fuzzycore.errors import InputError
 from fuzzycore.fuzzy.membership import MembershipCurve
@@ -21,15 +21,12 @@ from fuzzycore.spectral.fits import fit_to_histogram, fit_to_split
 from fuzzycore.spectral.histogram import Histogram
 from fuzzycore.spectral.indices import INDICES, Formula, vector_direction
 from fuzzycore.spectral.levels import Levels, Tally
-from fuzzycore.spectral.normalisation import Normalisation, fit_normalisation
+from fuzzycore.spectral.normalisation import Normalisation
 from fuzzycore.spectral.pair import Pair
-from fuzzycore.spectral.sample import Sample
 from fuzzycore.spectral.smoothing import reach, smooth
 from fuzzycore.spectral.thresholds import Limits, searched_limits
 
 _IN_MEMORY_UP_TO = 2**21
-_NOTED_FILL = 0.05
-_RATIOS = ("ratio", "log-ratio", "ndvi")
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,43 +121,16 @@ class ChangeImage:
 
 def _fit(stack: Stack, settings: Change, progress: Progress) -> tuple[_Chain, float]:
     """The chain of steps, and the share of pixels that stand out."""
-    index = INDICES[settings.index]
-    pair = choose_bands(Pair.from_scenes(*stack.scenes.values()), settings)
-    sample = Sample.from_pair(pair, progress)
-    if index.bands == "all":
-        pair, sample = without_constant_bands(pair, sample)
-    pair = _noting_fill(pair, sample)
-    formula_pair, formula_sample, fit = pair, sample, index.fit
-    if settings.radar:
-        pair = pair.in_logarithms(np.concatenate(sample.pixels))
-        if pair.logarithm is not None:
-            sample = Sample(sample.windows, pair.logarithm(sample.before), pair.logarithm(sample.after))
-        # A ratio of logarithms means nothing, and their difference is the log-ratio.
-        if settings.index == "log-ratio":
-            formula_pair, formula_sample, fit = pair, sample, INDICES["difference"].fit
-        elif settings.index not in _RATIOS or pair.logarithm is None:
-            formula_pair, formula_sample = pair, sample
-    progress("Fitting the change index", 0.0)
-    before, after = formula_sample.pixels
-    normalisation = fit_normalisation(settings.normalize, before, after)
-    formula = fit(before, after if normalisation is None else normalisation(after))
-    if settings.index in _RATIOS and np.isnan(formula(before, after)).any():
-        formula_pair = formula_pair.noting(
-            "Pixels where the ratio is undefined, as at a value of 0, are no data."
-        )
-    sigma = index.smooth if settings.smooth is None else settings.smooth
+    inputs = ChangeInputs.from_stack(stack, settings, progress)
+    pair, normalisation = inputs.formula_pair, inputs.normalisation
+    before, after = inputs.formula_sample.pixels
+    formula = INDICES[inputs.index].fit(before, after if normalisation is None else normalisation(after))
+    if settings.index in RATIOS and np.isnan(formula(before, after)).any():
+        pair = pair.noting("Pixels where the ratio is undefined, as at a value of 0, are no data.")
+    sigma = INDICES[settings.index].smooth if settings.smooth is None else settings.smooth
     progress("Telling change from noise", 0.0)
-    return _Chain(formula_pair, normalisation, formula, sigma), share_standing_out(pair, sample, progress)
-
-
-def _noting_fill(pair: Pair, sample: Sample) -> Pair:
-    """Scenes often have a black border that nothing marks as no data, and it would mislead every fit."""
-    share = np.mean(np.any([~date.any(axis=0) for date in sample.pixels], axis=0))
-    if share < _NOTED_FILL:
-        return pair
-    return pair.noting(
-        f"About {share:.0%} of the pixels are 0 at one date or both, and are compared like any others. "
-        "If they are gaps, give 0 as the no-data value (--nodata 0, or on the date's card)."
+    return _Chain(pair, normalisation, formula, sigma), share_standing_out(
+        inputs.pair, inputs.sample, progress
     )
 
 

@@ -1,80 +1,41 @@
 """The files of a project, opened once and put on one grid."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from pathlib import Path
-from typing import Any
 
-from fuzzycore.analysis.memo import Memo
-from fuzzycore.errors import InputError
-from fuzzycore.geodata.access import AllowedFolders
-from fuzzycore.geodata.opening import open_scene
+from fuzzycore.analysis.prepare.alignment import stack_dates
+from fuzzycore.analysis.prepare.opened import OpenFiles
+from fuzzycore.analysis.prepare.scenes import prepare
 from fuzzycore.geodata.scene import Scene
-from fuzzycore.geodata.sources import file_state
 from fuzzycore.geodata.stack import Stack
-from fuzzycore.geodata.vectors import Features, files_of, read_features
-from fuzzycore.project.recipe import Date, Project
+from fuzzycore.geodata.vectors import VECTOR_SUFFIXES, files_of
+from fuzzycore.project.dates import Date
+from fuzzycore.project.recipe import Project
 
-_OPEN_SCENES = 128
 
-
-class Files:
-    """`folders` confines it to a visitor's files.
-
-    `arrays` are scenes that stand in for paths, and `untagged` the same scenes with their no-data values
-    read as data.
-    """
-
-    def __init__(
-        self,
-        folders: AllowedFolders | None = None,
-        arrays: Mapping[Path, Scene] | None = None,
-        untagged: Mapping[Path, Scene] | None = None,
-    ) -> None:
-        self._folders = folders
-        self._arrays = dict(arrays or {})
-        self._untagged = {**self._arrays, **(untagged or {})}
-        self._scenes: dict[tuple[Any, ...], Scene] = {}
-        self._stacks, self._features = Memo(4), Memo(8)
-        #: For what is learnt from the files and takes little memory.
-        self.fits = Memo(512)
-        #: For arrays of up to a million samples or pixels.
-        self.sampled = Memo(40)
-
-    def open(self, path: Path, nodata: float | None = None, **options: bool) -> Scene:
-        """As `open_scene`. A file that was replaced since it was last opened is opened anew."""
-        if path in self._arrays:
-            return (self._arrays if options.get("use_nodata_tag", True) else self._untagged)[path]
-        key = (path, nodata, *sorted(options.items()))
-        scene = self._scenes.get(key)
-        if scene is None or not scene.is_current():
-            if self._folders is not None:
-                self._folders.check(path)
-            scene = open_scene(path, nodata, **options)
-        # Replaced rather than edited, as a map and an export may be at work at once.
-        others = [entry for entry in self._scenes.items() if entry[0] != key]
-        self._scenes = dict([*others[-_OPEN_SCENES:], (key, scene)])
-        return scene
-
-    def features(self, path: Path) -> Features:
-        files = files_of(path)
-        if self._folders is not None:
-            for file in files:
-                self._folders.check_inside(file)
-        return self._features.get(("features", *map(file_state, files)), lambda: read_features(path))
-
+class Files(OpenFiles):
     def scene(self, date: Date, codes: bool = False) -> Scene:
-        """The bands of a date that are in use, which its cloud mask is not."""
-        scene = self.open(date.path, date.nodata, **({"codes": True} if codes else {}))
-        numbers = date.bands or range(1, len(scene.bands) + 1)
-        used = [number for number in numbers if number != date.cloud_band]
-        if not used:
-            raise InputError(f'The cloud mask is the only band of "{scene.label}". Choose another band.')
-        return scene.select(used) if date.bands or date.cloud_band else scene
+        """The bands of a date that are in use, on its own grid."""
+        return prepare(date, self, codes)
 
     def stack(
         self, project: Project, dates: tuple[Date, ...] | None = None, maps: Collection[str] = ()
     ) -> Stack:
         """Some dates of the project, by default all, on one grid. Those in `maps` are read as codes."""
-        scenes = {date.name: self.scene(date, date.name in maps) for date in dates or project.dates}
-        key = ("stack", project.grid, *((name, scene.identity) for name, scene in scenes.items()))
-        return self._stacks.get(key, lambda: Stack.from_scenes(scenes, project.grid.pixel_size))
+        return stack_dates(project, dates or project.dates, self, maps)
+
+    def pair(self, project: Project) -> Stack:
+        """The dates of the change image. Cloud is no class there, so a cloud band marks gaps."""
+        return stack_dates(project, project.compared, self, hide_cloud_band=True)
+
+    def files_behind(self, project: Project) -> list[Path]:
+        """All that reading its paths reads, with sidecars and the members of products."""
+        images = {path: date for date in project.dates for path in date.images}
+        files = []
+        for path in dict.fromkeys(project.paths):
+            if path not in images and path.suffix.lower() in VECTOR_SUFFIXES:
+                files += files_of(path)
+            else:
+                scene = self.image(path, images[path]) if path in images else self.open(path)
+                files += [Path(state[0]) for state in scene.files if Path(state[0]).is_file()]
+        return files

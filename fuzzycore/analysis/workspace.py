@@ -38,7 +38,7 @@ class Workspace(Files):
 
     def detect(self, project: Project, progress: Progress = silent) -> Detection:
         """Fuzzy thresholding of the project's change image."""
-        stack, settings = self.stack(project, project.compared), project.reference
+        stack, settings = self.pair(project), project.reference
         # Before the long work, so that a bad reference fails at once.
         reader = Reader(stack, self, progress)
         source = None if settings is None else reader.change(settings)

@@ -49,7 +49,7 @@ class Band:
         if self.lookup is not None:
             valid = ~np.isnan(stored)
             stored[valid] = self.lookup.take(stored[valid].astype(np.intp), mode="clip")
-        elif (self.scale, self.offset) != (1.0, 0.0):
+        if (self.scale, self.offset) != (1.0, 0.0):
             stored *= self.scale
             stored += self.offset
 

@@ -1,7 +1,7 @@
 """Grids: how they relate, and the one that several dates share."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import shapely
@@ -116,6 +116,22 @@ def outline(grid: GeoBox, on: GeoBox) -> Array:
     return points[np.isfinite(points).all(axis=1)]
 
 
+def _footprint(grid: GeoBox, on: GeoBox) -> shapely.Geometry:
+    points = outline(grid, on)
+    return shapely.make_valid(shapely.Polygon(points if len(points) > 3 else None))
+
+
+def _shared_part(grid: GeoBox, others: Iterable[GeoBox]) -> shapely.Geometry:
+    return shapely.intersection_all(
+        [shapely.box(0, 0, *grid.shape.wh), *(_footprint(each, grid) for each in others)]
+    )
+
+
+def covered_share(grid: GeoBox, others: Iterable[GeoBox]) -> float:
+    """How much of a grid all the others cover."""
+    return float(_shared_part(grid, others).area / (grid.width * grid.height))
+
+
 def _bounds(grid: GeoBox) -> tuple[float, float, float, float]:
     x, y = zip(
         *(grid.transform @ (col, row) for col in (0, grid.width) for row in (0, grid.height)), strict=True
@@ -148,17 +164,13 @@ def _coarsest(grids: list[GeoBox]) -> GeoBox:
     return next((grid for grid in coarse if not is_rotated(grid)), coarse[0])
 
 
-def common_grid(grids: Mapping[str, GeoBox]) -> GeoBox:
-    """The coarsest of some placed grids, turned north-up and cropped to where they all overlap."""
-    base = _coarsest(list(grids.values()))
+def common_grid(grids: Mapping[str, GeoBox], like: GeoBox | None = None) -> GeoBox:
+    """The coarsest of some placed grids, or `like`, turned north-up and cropped to where they all overlap."""
+    base = _coarsest(list(grids.values())) if like is None else like
     shared_rotation = is_rotated(base) and all(pixel_offset(grid, base) for grid in grids.values())
     if not shared_rotation:
         base = _north_up(base)
-    overlap = shapely.box(0, 0, base.width, base.height)
-    for grid in grids.values():
-        points = outline(grid, base)
-        footprint = shapely.make_valid(shapely.Polygon(points if len(points) > 3 else None))
-        overlap = overlap.intersection(footprint)
+    overlap = _shared_part(base, grids.values())
     if overlap.area > 0:
         # Keep the pixels whose centres lie inside.
         left, top = (math.ceil(edge - 0.5 - TIE) for edge in overlap.bounds[:2])

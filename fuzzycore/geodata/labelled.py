@@ -16,7 +16,7 @@ from fuzzycore.arrays import Array
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.bands import Band, guess_role
 from fuzzycore.geodata.grid import TOLERANCE, is_placed, is_rotated
-from fuzzycore.geodata.layer import Layer, Reader
+from fuzzycore.geodata.layer import Layer, Ramp, Reader
 from fuzzycore.geodata.scene import Scene
 from fuzzycore.geodata.sources import ArraySource
 from fuzzycore.geodata.windows import BLOCK, Window
@@ -25,7 +25,9 @@ _DIMENSIONS = (("y", "x"), ("lat", "lon"), ("latitude", "longitude"))
 _BAND_DIMENSIONS = ("band", "bands", "channel", "channels")
 
 
-def scene_from_xarray(image: xr.DataArray | xr.Dataset, label: str, *, use_nodata_tag: bool = True) -> Scene:
+def scene_from_xarray(
+    image: xr.DataArray | xr.Dataset, label: str, nodata: float | None = None, *, use_nodata_tag: bool = True
+) -> Scene:
     """A DataArray with its bands along one dimension, or a Dataset with a variable for each band."""
     variables = (
         [image]
@@ -40,13 +42,24 @@ def scene_from_xarray(image: xr.DataArray | xr.Dataset, label: str, *, use_nodat
         if array.shape[1:] != tuple(grid.shape):
             raise InputError(f'The variables of "{label}" differ in size. Keep only those of one grid.')
         gaps = [array.attrs.get(key) for key in ("_FillValue", "nodata", "missing_value") if use_nodata_tag]
-        source = ArraySource(array.variable, grid, [None if gap is None else float(gap) for gap in gaps])
+        source = ArraySource(array.variable, grid, [float(gap) for gap in (*gaps, nodata) if gap is not None])
         scaling = float(array.attrs.get("scale_factor", 1.0)), float(array.attrs.get("add_offset", 0.0))
         for index, name in enumerate(
             _band_names(array, variable.name if isinstance(image, xr.Dataset) else ""), start=1
         ):
             bands.append(Band(source, index, name, guess_role(name), str(array.dtype), *scaling))
-    return Scene(label, grid, tuple(bands), identity=uuid.uuid4())
+    stated = {key: str(image.attrs[key]) for key in ("sensor", "acquired") if image.attrs.get(key)}
+    return Scene(
+        label, grid, tuple(bands), uuid.uuid4(), sensor=stated.get("sensor"), acquired=stated.get("acquired")
+    )
+
+
+def scene_to_xarray(scene: Scene) -> xr.DataArray:
+    """Bands go by their roles where they have them, so that they keep them when they are passed back."""
+    names = tuple(band.role or band.name or str(number) for number, band in enumerate(scene.bands, start=1))
+    array = layer_to_xarray(Layer("image", scene.label, scene.grid, scene.read, Ramp(0, 1, ()), names))
+    stated = {"sensor": scene.sensor, "acquired": scene.acquired, "quantity": scene.quantity}
+    return array.assign_attrs({key: value for key, value in stated.items() if value})
 
 
 def _arranged(array: xr.DataArray, label: str) -> xr.DataArray:

@@ -109,6 +109,9 @@ class Scene:
         bands = tuple(replace(self.bands[number - 1], auxiliary=False) for number in numbers)
         return replace(self, bands=bands, identity=(self.identity, tuple(numbers)))
 
+    def noting(self, note: str) -> "Scene":
+        return replace(self, notes=(*self.notes, note))
+
     def without_auxiliary(self) -> "Scene":
         usual = [number for number, band in enumerate(self.bands, start=1) if not band.auxiliary]
         return self.select(usual) if 0 < len(usual) < len(self.bands) else self

@@ -30,6 +30,12 @@ def to_text(project: Project, folder: Path | None = None) -> str:
     idle += [*SECTIONS["assess"]]
     untouched = {key for key in (*idle, "view") if getattr(project, key) == Project.model_fields[key].default}
     values = project.model_dump(mode="json", exclude_none=True, exclude=untouched)
+    for date, written in zip(project.dates, values["dates"], strict=True):
+        # A date has many switches, and few are ever used.
+        for key in date.model_dump().keys() - date.model_dump(exclude_defaults=True).keys():
+            written.pop(key, None)
+    if not project.grid.correct_shift:
+        del values["grid"]["correct_shift"]
     for section, key in (("classes", "tie_rules"), ("transitions", "rules")):
         rules = values.get(section, {}).get(key, "")
         if "\n" in rules.strip() and rules.replace("\n", "").isprintable() and "''" not in f"{rules}'":

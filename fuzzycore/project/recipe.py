@@ -1,7 +1,6 @@
 """The project: its dates, and the settings of each method."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -10,16 +9,16 @@ from pydantic import Field, model_validator
 from fuzzycore.errors import InputError
 from fuzzycore.fuzzy.queries.vocabulary import DERIVED
 from fuzzycore.project.accuracy import Accuracy, Fusion, OneMap, Sample
-from fuzzycore.project.base import MAX_NAME, BandNumber, DateName, FilePath, Settings, check_distinct
+from fuzzycore.project.base import Settings, check_distinct
 from fuzzycore.project.classes import Ancillary, Classes
 from fuzzycore.project.comparison import Queries, Transitions
+from fuzzycore.project.dates import Date, Grid
 from fuzzycore.project.detection import Change, Membership, ReferenceMap, Scale, Threshold
 from fuzzycore.project.view import View
 from fuzzycore.project.zones import Patches, Zones
 
 MAX_DATES = 50
 MAX_ANCILLARY = 30
-Kind = Literal["image", "map", "memberships"]
 Step = Literal["detect", "compare", "assess"]
 #: The sections of a project that belong to each step.
 SECTIONS: dict[Step, tuple[str, ...]] = {
@@ -27,25 +26,6 @@ SECTIONS: dict[Step, tuple[str, ...]] = {
     "compare": ("classes", "ancillary", "query", "transitions"),
     "assess": ("accuracy", "fusion", "sample"),
 }
-
-
-class Date(Settings):
-    """One image. `bands` picks and orders its bands, and `nodata` is one more value that marks gaps."""
-
-    name: DateName
-    path: FilePath
-    bands: Annotated[tuple[BandNumber, ...], Field(min_length=1, max_length=512)] | None = None
-    nodata: float | None = None
-    #: By default, as its content suggests.
-    kind: Kind | None = None
-    #: A band of the file that marks cloud, by default with Fmask's values 2 and 4.
-    cloud_band: BandNumber | None = None
-    cloud_values: Annotated[tuple[int, ...], Field(min_length=1)] | None = None
-
-
-class Grid(Settings):
-    #: Metres, for images that have no CRS.
-    pixel_size: Annotated[float, Field(gt=0, le=1e6)] | None = None
 
 
 class Project(Settings):
@@ -88,6 +68,7 @@ class Project(Settings):
         served = [each.dates or () for each in (*self.classes.training, *self.accuracy.references)]
         served += [(each.date,) for each in self.accuracy.maps if each.date]
         served += [each.dates or () for each in self.classes.drawn]
+        served += [(self.grid.like,)] if self.grid.like else []
         for chosen in (name for group in (*pairs, *served) for name in group):
             if chosen is not None and chosen not in names:
                 raise InputError(f'There is no date "{chosen}". Choose one of: {", ".join(names)}.')
@@ -117,6 +98,10 @@ class Project(Settings):
         sampled = self.sample is not None and self.sample.over == "from-to" and self.sample.labelled
         return not self.accuracy.references and (not sampled or self.accuracy.source == "training")
 
+    def with_date(self, date: Date, **changes: Any) -> Self:
+        """A copy in which one date has other settings."""
+        return self.edited(dates=[each.edited(**changes) if each == date else each for each in self.dates])
+
     def with_paths(self, convert: Callable[[Path], Path]) -> Self:
         """A copy with `convert` applied to every path."""
 
@@ -139,29 +124,6 @@ class Project(Settings):
 
         self.with_paths(note)
         return found
-
-
-def year_in(name: str) -> str | None:
-    """
-    >>> list(map(year_in, ["lu_1985", "LE70220492002106EDC00", "S2_20190412", "1985_1991", "a12000"]))
-    ['1985', '2002', '2019', None, None]
-    """
-    if landsat := re.match(r"L[A-Z]\d{7}((?:19|20)\d\d)\d{3}[A-Z]{3}", name):
-        return landsat[1]
-    years = set(re.findall(r"(?<!\d)((?:19|20)\d\d)(?:[01]\d[0-3]\d)?(?!\d)", name))
-    return years.pop() if len(years) == 1 else None
-
-
-def name_dates(paths: Sequence[Path]) -> list[str]:
-    """Names for a pair of images: the first that differ of their years, their own, before and after."""
-    years = [year for path in paths if (year := year_in(path.stem))]
-    names = years if len(set(years)) == len(paths) else [path.stem.strip() for path in paths]
-    distinct = len({name.casefold() for name in names}) == len(names)
-    return (
-        names
-        if distinct and all(0 < len(name) <= MAX_NAME and name.isprintable() for name in names)
-        else ["before", "after"]
-    )
 
 
 def parse_bands(text: str | None) -> tuple[int, ...] | None:

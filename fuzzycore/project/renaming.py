@@ -65,6 +65,7 @@ def _replace_date(project: Project, old: str, new: str | None) -> Project:
     ]
     return project.edited(
         sample=sample,
+        grid={"like": new if project.grid.like == old else project.grid.like},
         accuracy={"references": kept(project.accuracy.references), "maps": maps},
         dates=[
             date.edited(name=new) if date.name == old else date

@@ -9,6 +9,10 @@ from fuzzycore.project.base import BandNumber, Label, Settings
 
 
 class View(Settings):
+    data_page: Literal["images", "grid", "register", "radiometry"] = "images"
+    registered: Label | None = None
+    register_layer: Literal["points", "result"] = "points"
+    radiometry_band: BandNumber = 1
     #: The bands of the earlier date that are shown as red, green and blue; by default, natural colour.
     rgb: tuple[BandNumber, BandNumber, BandNumber] | None = None
     stretch: Literal["percent", "deviation", "full"] = "percent"

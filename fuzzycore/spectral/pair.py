@@ -48,7 +48,8 @@ class Pair:
             raise InputError(
                 f'"{before.label}" has {len(before.bands)} bands and "{after.label}" has {len(after.bands)}, '
                 "and their names do not say which correspond. List the bands to use for each date, in "
-                "matching order (--before-bands and --after-bands, or Bands on the date's card)."
+                "matching order (--before-bands and --after-bands), or give their roles or the sensor "
+                "(--roles, --sensor). On the Data tab, these are on the date's card."
             )
         in_order = [(position, position) for position in range(max(len(before.bands), len(after.bands)))]
         listed = ", ".join(f"{one + 1} with {other + 1}" for one, other in matches)
@@ -82,6 +83,14 @@ class Pair:
                 listed = ", ".join(map(str, self.numbers))
                 raise InputError(f"The two dates share no band {number}. Choose one of: {listed}.")
         return replace(self, matches=tuple(self.matches[self.numbers.index(number)] for number in numbers))
+
+    def without_auxiliary(self) -> "Pair":
+        usual = tuple(
+            (one, other)
+            for one, other in self.matches
+            if not (self.before.bands[one].auxiliary and self.after.bands[other].auxiliary)
+        )
+        return replace(self, matches=usual or self.matches)
 
     def noting(self, note: str) -> "Pair":
         return replace(self, notes=(*self.notes, note))

@@ -8,7 +8,7 @@ import numpy as np
 
 from fuzzycore.arrays import Array
 from fuzzycore.errors import InputError
-from fuzzycore.geodata.windows import Window, blocks, map_blocks
+from fuzzycore.geodata.windows import Window, blocks, map_blocks, step_to_fit
 from fuzzycore.progress import Progress, silent
 from fuzzycore.spectral.pair import Pair
 
@@ -17,6 +17,7 @@ WHOLE_UP_TO = 2**20
 _PATCH_SIDE = 48
 _PATCHES_A_SIDE = 16
 _ENOUGH_PIXELS = 20_000
+_GLIMPSE_SIDE, _GLIMPSE_PATCHES = 256, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +52,7 @@ class Sample:
             if flat and (found := _search(pair, partial(_departs, flat), progress)):
                 sample = cls.from_windows(pair, [*sample.windows, *found[:: 1 + len(found) // 16]], progress)
         if not sample.valid.any():
-            raise InputError(
-                f'"{pair.before.label}" and "{pair.after.label}" have no pixel that is valid at both dates. '
-                "Check their no-data values and masks, or choose other images."
-            )
+            raise _nothing_valid(pair)
         return sample
 
     @cached_property
@@ -71,18 +69,45 @@ class Sample:
         return before, after
 
 
+def _nothing_valid(pair: Pair) -> InputError:
+    cause = f'"{pair.before.label}" and "{pair.after.label}" have no pixel that is valid at both dates.'
+    for scene in (pair.after, pair.before):
+        if np.isnan(scene.overview).all():
+            cause = f'"{scene.label}" has no valid pixel where the dates overlap.'
+    if pair.before.clouds is None and pair.after.clouds is None:
+        return InputError(f"{cause} Check the no-data values and masks, or choose other images.")
+    return InputError(
+        f"{cause} Cloud is masked. Choose a clearer image, or keep the clouds (--keep-clouds, "
+        "or on the date's card)."
+    )
+
+
 def _gaps(before: Array, after: Array) -> Array:
     return np.asarray(np.isnan(before).any(axis=0) | np.isnan(after).any(axis=0))
 
 
-def _lattice(height: int, width: int) -> list[Window]:
+def _lattice(
+    height: int, width: int, patches: int = _PATCHES_A_SIDE, side: int = _PATCH_SIDE
+) -> list[Window]:
     def starts(length: int) -> list[int]:
-        count = max(min(_PATCHES_A_SIDE, length // _PATCH_SIDE), 1)
+        count = max(min(patches, length // side), 1)
         centres = (np.arange(count) + 0.5) * length / count
-        return np.maximum(centres - _PATCH_SIDE / 2, 0).astype(int).tolist()
+        return np.maximum(centres - side / 2, 0).astype(int).tolist()
 
-    shape = min(_PATCH_SIDE, height), min(_PATCH_SIDE, width)
+    shape = min(side, height), min(side, width)
     return [Window(row, col, *shape) for row in starts(height) for col in starts(width)]
+
+
+def glimpse(pair: Pair) -> tuple[Array, Array]:
+    """Some pixels from all over both dates as (band, pixel), each with its own gaps. It costs little."""
+    grid = pair.grid
+    if grid.height * grid.width <= 4 * WHOLE_UP_TO:
+        windows = [Window.whole(grid, step_to_fit(grid, _GLIMPSE_SIDE))]
+    else:
+        windows = _lattice(grid.height, grid.width, _GLIMPSE_PATCHES, _GLIMPSE_SIDE // _GLIMPSE_PATCHES)
+    dates = zip(*map(pair.read, windows), strict=True)
+    before, after = (np.concatenate([part.reshape(len(part), -1) for part in date], axis=1) for date in dates)
+    return before, after
 
 
 def _has_data(before: Array, after: Array) -> Array:

@@ -5,7 +5,8 @@ import pytest
 from fuzzycore.errors import InputError
 from fuzzycore.fuzzy.membership import PRESETS, MembershipCurve
 from fuzzycore.project.detection import Membership
-from fuzzycore.project.recipe import Project, name_dates, parse_bands
+from fuzzycore.project.naming import name_dates
+from fuzzycore.project.recipe import Project, parse_bands
 
 PROJECT = Project.from_values({"dates": [{"name": name, "path": f"{name}.tif"} for name in "abc"]})
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from fuzzycore.accuracy.sampling import FEWEST_IN_A_STRATUM, Strata, allocate, suggest_size
 from fuzzycore.analysis.assess.classifiers import transitions_of
-from fuzzycore.analysis.cover.drawn import to_stored
 from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.arrays import Array
 from fuzzycore.errors import Incomplete, InputError
+from fuzzycore.geodata.drawing import to_stored
 from fuzzycore.geodata.layer import Reader
 from fuzzycore.geodata.stack import Stack
 from fuzzycore.progress import Progress, silent

@@ -15,7 +15,8 @@ from fuzzycore.analysis.cover.ready_made import grade_map, grade_stack, labels_o
 from fuzzycore.analysis.cover.supervised import Trained, by_class, train
 from fuzzycore.analysis.cover.training import Training
 from fuzzycore.analysis.files import Files
-from fuzzycore.errors import Incomplete, InputError
+from fuzzycore.analysis.prepare.masking import cloud_band
+from fuzzycore.errors import Incomplete
 from fuzzycore.fuzzy.names import fold
 from fuzzycore.fuzzy.queries.starters import is_cloud
 from fuzzycore.fuzzy.scales import NO_DATA
@@ -28,9 +29,8 @@ from fuzzycore.landcover.legend import Legend
 from fuzzycore.landcover.signatures import Signature
 from fuzzycore.progress import Progress
 from fuzzycore.project.classes import Classes
-from fuzzycore.project.recipe import Date, Kind, Project
-
-_MASK_VALUES = 100
+from fuzzycore.project.dates import Date, Kind
+from fuzzycore.project.recipe import Project
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,9 +80,10 @@ class Classification:
     def _number(self, date: str, position: int) -> int:
         """A band's number in its file."""
         own = next(each for each in self.project.dates if each.name == date)
-        return [number for number in own.bands or range(1, position + 3) if number != own.cloud_band][
-            position
-        ]
+        bands = self.stack.scenes[date].bands
+        numbers = [number for number in own.bands or range(1, len(bands) + 2) if number != own.cloud_band]
+        usual = [number for number, band in zip(numbers, bands, strict=False) if not band.auxiliary]
+        return (usual or numbers)[position]
 
     def notes_on(self, date: str) -> list[str]:
         """What was assumed about one date."""
@@ -132,7 +133,9 @@ def classify(project: Project, files: Files, progress: Progress) -> Classificati
     stack = files.stack(project, maps=[date for date, kind in kinds.items() if kind == "map"])
     clouds = {date.name: _cloud_mask(date, stack, files) for date in project.dates}
     images = [
-        Image(date, stack.scenes[date], clouds[date]) for date, kind in kinds.items() if kind == "image"
+        Image(date, stack.scenes[date].without_auxiliary(), clouds[date])
+        for date, kind in kinds.items()
+        if kind == "image"
     ]
     clustering = bool(images) and settings.classifier == "cmeans"
     in_use = settings if images and not clustering else Classes()
@@ -225,14 +228,9 @@ def _check_training(result: Classification, images: Sequence[Image]) -> None:
 def _cloud_mask(date: Date, stack: Stack, files: Files) -> CloudMask | None:
     if date.cloud_band is None:
         return None
-    band = files.open(date.path, codes=True, use_nodata_tag=False).select([date.cloud_band])
-    values = files.fits.get(("distinct", band.identity), lambda: len(np.unique(band.glance)))
-    if values > _MASK_VALUES:
-        raise InputError(
-            f'Band {date.cloud_band} of "{band.label}" has {values:,} different values, '
-            "so it is no cloud mask. Choose another."
-        )
-    return CloudMask(stack.lay_on(band, "cloud mask"), date.cloud_values or (2, 4))
+    band, values = cloud_band(date, files)
+    laid = band.on_grid(stack.grid, stack.positions[date.name])
+    return CloudMask(laid if stack.clip is None else laid.masked(stack.clip), values)
 
 
 def _ready_made(

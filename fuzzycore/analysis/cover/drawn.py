@@ -1,4 +1,4 @@
-"""Training areas drawn on the map. They are kept in coordinates that outlive a change of grid."""
+"""Training areas drawn on the map."""
 
 import json
 from collections.abc import Sequence
@@ -6,40 +6,17 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 from odc.geo.geobox import GeoBox
-from pyproj import CRS, Transformer
 
-from fuzzycore.arrays import Array
-from fuzzycore.errors import InputError
-from fuzzycore.geodata.ground import apply_affine
+from fuzzycore.geodata.drawing import crs_for, stored_outline
 from fuzzycore.geodata.vectors import Features
 from fuzzycore.landcover.legend import Legend
 from fuzzycore.project.classes import DrawnArea
-
-_DEGREES = CRS("EPSG:4326")
-
-
-def crs_for(grid: GeoBox) -> CRS | None:
-    return _DEGREES if grid.crs is not None and grid.crs.proj.geodetic_crs is not None else None
 
 
 def draw_area(corners: object, grid: GeoBox, label: str, date: str | None) -> DrawnArea:
     """From corners given as column and row."""
     outline = DrawnArea.from_values({"label": label, "points": corners})
-    if (
-        not shapely.make_valid(shapely.Polygon(outline.points))
-        .intersection(shapely.box(0, 0, *grid.shape.wh))
-        .area
-    ):
-        raise InputError("The area that was drawn covers none of the image. Draw it again.")
-    cols, rows = np.array(outline.points).T
-    return outline.edited(points=to_stored(cols, rows, grid), dates=date and [date])
-
-
-def to_stored(cols: Array, rows: Array, grid: GeoBox) -> list[list[float]]:
-    x, y = apply_affine(grid.transform, cols, rows)
-    if grid.crs is not None and crs_for(grid):
-        x, y = Transformer.from_crs(grid.crs.proj, _DEGREES, always_xy=True).transform(x, y)
-    return np.column_stack([x, y]).round(8).tolist()
+    return outline.edited(points=stored_outline(outline.points, grid), dates=date and [date])
 
 
 def as_features(areas: Sequence[DrawnArea], grid: GeoBox) -> Features:

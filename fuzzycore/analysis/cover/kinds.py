@@ -8,7 +8,8 @@ import numpy as np
 from fuzzycore.analysis.files import Files
 from fuzzycore.geodata.scene import Scene
 from fuzzycore.landcover.legend import MAX_CLASSES
-from fuzzycore.project.recipe import Date, Kind, Project
+from fuzzycore.project.dates import Date, Kind
+from fuzzycore.project.recipe import Project
 
 # Even a dull 8-bit image has more grey levels than this.
 _USUAL_CLASSES = 48
@@ -42,6 +43,8 @@ def _guess(date: Date, files: Files, lenient: bool) -> Kind:
 def _judge(scene: Scene, as_image: Scene, lenient: bool) -> Kind:
     if scene.class_names:
         return "map"
+    if scene.quantity is not None:
+        return "image"
     fractional = any("float" in band.dtype or band.scale != 1 for band in scene.bands)
     if len(scene.bands) > 1 and not (fractional or lenient):
         return "image"

@@ -68,7 +68,7 @@ class Reader:
             paths = [path for path in (settings.path, settings.unchanged_path) if path is not None]
             origin = ("reference", settings, *(self.files.open(path, codes=True).identity for path in paths))
             read = partial(read_reference, settings, self.stack, self.files.open)
-            placing = (self.stack.grid, *(scene.grid for scene in self.stack.originals.values()))
+            placing = (self.stack.grid, *self.stack.positions.values())
             reference = self.files.fits.get((origin, placing), read)
             self.notes.append(reference.reading)
             return Source.from_raster(reference.read, {0: UNCHANGED, 1: CHANGED}, self.stack.grid, origin)

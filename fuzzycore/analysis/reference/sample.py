@@ -9,9 +9,9 @@ import shapely
 from odc.geo.geobox import GeoBox
 
 from fuzzycore.accuracy.samples import Samples
-from fuzzycore.analysis.cover.drawn import crs_for
 from fuzzycore.arrays import Array
 from fuzzycore.geodata.burning import NO_LABEL
+from fuzzycore.geodata.drawing import crs_for
 from fuzzycore.geodata.stack import Stack
 from fuzzycore.geodata.vectors import Features
 from fuzzycore.landcover.legend import Legend

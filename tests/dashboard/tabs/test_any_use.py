@@ -8,7 +8,7 @@ from dashboard.maps.frames import Viewport, draw_frame
 from dashboard.state import Session
 from dashboard.tabs.accuracy.tab import AccuracyTab
 from dashboard.tabs.classes.tab import ClassesTab
-from dashboard.tabs.data import DataTab
+from dashboard.tabs.data.tab import DataTab
 from dashboard.tabs.query.tab import QueryTab
 from fuzzycore.errors import InputError
 from fuzzycore.progress import silent

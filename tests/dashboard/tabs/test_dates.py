@@ -1,7 +1,7 @@
 import numpy as np
 
 from dashboard.state import Session
-from dashboard.tabs.data import DataTab
+from dashboard.tabs.data.tab import DataTab
 from dashboard.tabs.query.tab import QueryTab
 from fuzzycore.progress import silent
 from tests.landscapes import BOXES, compared, image, trained_project, whole

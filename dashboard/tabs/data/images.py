@@ -1,128 +1,102 @@
-"""The Data tab: which images, how they look, and what was done to them."""
+"""The page on the images: which they are, how they look, and what was done to them."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from dashboard.maps.composites import combinations, composite, shown_bands
+from dashboard.maps.composites import combinations, shown_bands
 from dashboard.maps.inspector import explain_bands
-from dashboard.maps.pictures import MapContent, Picture
-from dashboard.markup import render
 from dashboard.state import Session
-from dashboard.tab import Screen, Tab
-from fuzzycore.analysis.cover.classification import class_maps
+from dashboard.tab import Screen
+from dashboard.tabs.data.cards import Card
+from dashboard.tabs.data.page import DataPage, Survey
 from fuzzycore.analysis.cover.columns import with_fixed_columns
-from fuzzycore.analysis.cover.kinds import kinds_of
 from fuzzycore.analysis.cover.training import is_vector
+from fuzzycore.analysis.prepare.description import described
 from fuzzycore.analysis.reference.files import Reader
 from fuzzycore.analysis.wording import format_number
 from fuzzycore.errors import Incomplete, InputError
 from fuzzycore.fuzzy.names import find
-from fuzzycore.geodata.grid import crs_name
-from fuzzycore.geodata.scene import Scene
+from fuzzycore.geodata.bands import ROLES
+from fuzzycore.geodata.sensors import SENSORS
 from fuzzycore.geodata.stack import Stack
 from fuzzycore.progress import Progress
-from fuzzycore.project.recipe import MAX_NAME, Date, Kind, Project, name_dates, parse_bands, year_in
+from fuzzycore.project.base import MAX_NAME
+from fuzzycore.project.dates import NO_ROLE, Date
+from fuzzycore.project.naming import day_in, name_dates, own_name, year_in
+from fuzzycore.project.recipe import Project, parse_bands
 from fuzzycore.project.renaming import remove_date, rename_date
 from fuzzycore.spectral.pair import Pair
 
 
-@dataclass(frozen=True)
-class _Card:
-    date: Date
-    scene: Scene
-    file: str
-    crs: str
-    valid_share: float
-    #: Whether the share was counted on a thinned image.
-    estimated: bool
-    kind: Kind
-
-
-class DataTab(Tab):
-    title = "Data"
-
+class ImagesPage(DataPage):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         #: The form for a new pair, which joins the project only when it is opened.
         self._draft: dict[str, Any] = {"before": None, "after": None, "radar": False}
 
-    def draw(self, project: Project, picked: tuple[int, int] | None, progress: Progress) -> Screen:
-        workspace = self.session.workspace
-        stack = workspace.stack(project)
-        cards, kinds = [], kinds_of(project, workspace)
+    def draw_images(self, survey: Survey, picked: tuple[int, int] | None, progress: Progress) -> Screen:
+        project, stack, library = survey.project, survey.stack, self.session.library
+        cards = []
         for number, date in enumerate(project.dates):
             progress("Reading the images", number / len(project.dates))
-            cards.append(self._card(date, stack, kinds[date.name]))
-        before, after = dates = project.compared[0].name, project.compared[1].name
-        earlier = stack.scenes[before]
-        notes, warning = list(stack.notes), ""
+            cards.append(Card.from_date(date, survey, self.session.workspace))
+        notes, warning = ([], "") if stack is None else self._notes(project, stack, progress)
+        details = self.render(
+            "images_details",
+            survey,
+            cards=cards,
+            notes=notes,
+            warning=warning,
+            scenes=library.scenes(),
+            masks=[*library.images(), *library.vectors()],
+            sensors=list(SENSORS),
+            roles_offered=[NO_ROLE, *ROLES],
+        )
+        return Screen(
+            survey.problem if stack is None else _sentence(stack, *survey.compared),
+            self.images_controls(project, stack),
+            details,
+            self.swipe(survey, progress),
+            "" if stack is None else explain_bands(stack, picked),
+        )
+
+    def _notes(self, project: Project, stack: Stack, progress: Progress) -> tuple[list[str], str]:
+        """All that was done to the images, and what keeps them from being compared."""
+        workspace, notes, warning = self.session.workspace, list(stack.notes), ""
         try:
-            notes += Pair.from_scenes(earlier, stack.scenes[after]).notes
+            notes += Pair.from_scenes(*(stack.scenes[date.name] for date in project.compared)).notes
         except InputError as error:
             warning = str(error)
         if project.reference is not None:
-            reader = Reader(workspace.stack(project, project.compared), workspace, progress, notes)
             try:
-                reader.change(project.reference)
+                Reader(workspace.pair(project), workspace, progress, notes).change(project.reference)
             except Incomplete as error:
                 warning = str(error)
-        display = {
-            "scene": earlier,
-            "combinations": combinations(earlier),
-            "rgb": shown_bands(earlier, project.view),
-        }
-        pictures = (
-            self._class_map(project, date, progress)
-            if kinds[date] == "map"
-            else composite(stack, dates, date, project.view)
-            for date in (after, before)
-        )
-        return Screen(
-            _sentence(stack, before, after),
-            self._controls(project, display),
-            render("data_details.html", project=project, cards=cards, notes=notes, warning=warning),
-            MapContent(stack, next(pictures), next(pictures), "swipe"),
-            explain_bands(stack, picked),
-        )
+        return notes, warning
 
-    def _class_map(self, project: Project, date: str, progress: Progress) -> Picture:
-        """In the colours of its classes, whether or not the other dates can be classified yet."""
-        workspace = self.session.workspace
-        maps = [name for name, kind in kinds_of(project, workspace).items() if kind == "map"]
-        stack = workspace.stack(project, maps=maps)
-        layer = class_maps({name: stack.scenes[name] for name in maps}, project.classes, workspace, progress)[
-            date
-        ]
-        return Picture.from_layer(layer)
-
-    def draw_without_result(self, project: Project) -> str:
-        return self._controls(project, None)
-
-    def _controls(self, project: Project, display: dict[str, Any] | None) -> str:
-        library = self.session.library
-        return render(
-            "data_controls.html",
-            project=project,
+    def images_controls(self, project: Project, stack: Stack | None) -> str:
+        library, display = self.session.library, None
+        if stack is not None:
+            scene = stack.scenes[project.compared[0].name]
+            display = {
+                "scene": scene,
+                "combinations": combinations(scene),
+                "rgb": shown_bands(scene, project.view),
+            }
+        return self.render(
+            "images_controls",
+            Survey(project, stack),
             display=display,
             draft=self._draft,
+            scenes=library.scenes(),
             images=library.images(),
-            label=library.label,
         )
-
-    def _card(self, date: Date, stack: Stack, kind: Kind) -> _Card:
-        aligned, scene = stack.scenes[date.name], stack.originals[date.name]
-        valid = float(np.mean(~np.isnan(aligned.glance).any(axis=0)))
-        file = self.session.library.label(date.path)
-        return _Card(date, scene, file, crs_name(scene.grid), valid, aligned.overview_window.step > 1, kind)
 
     def on_draft(self, key: str, value: Any) -> None:
         if key == "radar":
             self._draft[key] = bool(value)
         elif key in self._draft:
-            path = self.session.library.chosen(value)
+            path = self.session.library.chosen_scene(value)
             self._draft[key] = path and self.session.library.label(path)
 
     def on_open_pair(self, *_: Any) -> None:
@@ -158,10 +132,11 @@ class DataTab(Tab):
         self.session.edit(view={"rgb": rgb})
 
     def on_add_date(self, _: str, value: Any) -> None:
-        if (path := self.session.library.chosen(value)) is not None:
+        if (path := self.session.library.chosen_scene(value)) is not None:
             dates = self.session.project.dates
             taken = [date.name for date in dates]
-            names = (year_in(path.stem), path.stem[:MAX_NAME], f"date {len(dates) + 1}")
+            stem = own_name(path)
+            names = (year_in(stem), day_in(stem), stem[:MAX_NAME], f"date {len(dates) + 1}")
             added = Date.from_values(
                 {"name": next(each for each in names if each and not find(each, taken)), "path": path}
             )
@@ -200,20 +175,38 @@ class DataTab(Tab):
     def on_date(self, argument: str, value: Any) -> None:
         """Edit one setting of the date at a position, given as ``key.position``."""
         key, _, position = argument.partition(".")
-        project = self.session.project
-        if key == "path" or position not in map(str, range(len(project.dates))):
-            return
-        old = project.dates[int(position)]
-        new = old.edited(**{key: parse_bands(str(value)) if key in ("bands", "cloud_values") else value})
-        dates = [new if date is old else date for date in project.dates]
+        date = self.date_at(position)
         if key == "name":
             read = self.session.workspace.features
-            fixed = with_fixed_columns(project, lambda path: read(path) if is_vector(path) else None)
-            self.session.project = rename_date(fixed, old.name, new.name)
-        elif old in project.compared and key in ("bands", "nodata", "cloud_band"):
-            self.session.edit_change_image(dates=dates)
-        else:
-            self.session.edit(dates=dates)
+            fixed = with_fixed_columns(
+                self.session.project, lambda path: read(path) if is_vector(path) else None
+            )
+            self.session.project = rename_date(fixed, date.name, date.edited(name=value).name)
+        elif key == "sensor":
+            self.edit_date(date, sensor=value, roles=None)
+        elif key not in ("path", "tiles", "mask"):
+            self.edit_date(date, **{key: parse_bands(str(value)) if key == "bands" else value})
+
+    def on_role(self, argument: str, role: Any) -> None:
+        """Of a date's band, given as ``position.number``. The band that had the role loses it."""
+        position, _, chosen = argument.partition(".")
+        date = self.date_at(position)
+        bands = described(self.session.workspace.image(date.path, date), date).bands
+        roles = [NO_ROLE if band.role in (None, role) else band.role for band in bands]
+        self.edit_date(date, roles=[role if str(at + 1) == chosen else own for at, own in enumerate(roles)])
+
+    def on_mask(self, position: str, value: Any) -> None:
+        self.edit_date(self.date_at(position), mask=self.session.library.chosen(value), mask_values=None)
+
+    def on_add_tile(self, position: str, value: Any) -> None:
+        date = self.date_at(position)
+        added = [path for path in self.session.library.chosen_scenes(value) if path not in date.images]
+        self.edit_date(date, tiles=[*date.tiles, *added])
+
+    def on_remove_tile(self, argument: str, _: Any) -> None:
+        position, _, chosen = argument.partition(".")
+        date = self.date_at(position)
+        self.edit_date(date, tiles=[tile for at, tile in enumerate(date.tiles) if str(at) != chosen])
 
     def on_reference(self, key: str, value: Any) -> None:
         path = self.session.library.chosen(value)

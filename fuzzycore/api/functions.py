@@ -1,109 +1,30 @@
-"""The public Python interface."""
+"""The commands as functions."""
 
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import xarray as xr
 
 from fuzzycore.analysis.cover.kinds import with_kinds
-from fuzzycore.analysis.export import export
-from fuzzycore.analysis.outcome import Outcome, work_out
+from fuzzycore.analysis.outcome import work_out
 from fuzzycore.analysis.workspace import Workspace
+from fuzzycore.api.inputs import File, Image, Inputs, Raster
+from fuzzycore.api.result import Result
 from fuzzycore.errors import InputError
-from fuzzycore.geodata.labelled import layer_to_xarray, scene_from_xarray
-from fuzzycore.geodata.scene import Scene
 from fuzzycore.project.detection import Membership
 from fuzzycore.project.file import read_project
-from fuzzycore.project.recipe import Project, name_dates
-from fuzzycore.project.shorthand import ancillary_layers, named_classes
-
-Image = str | os.PathLike[str] | xr.DataArray | xr.Dataset
-
-
-class Result:
-    """The layers and tables of a run. Layers are georeferenced, and computed when they are used.
-
-    Get one from `detect`, `compare`, `assess` or `run`. Each layer and table is also an attribute, as in
-    ``result.possibility`` and ``result.areas``. Where both have one name, that is the layer.
-    """
-
-    def __init__(self, outcome: Outcome, from_files: bool) -> None:
-        self._outcome = outcome
-        self._from_files = from_files
-
-    @property
-    def layers(self) -> xr.Dataset:
-        """Every layer, by the name of its file."""
-        layers, arrays = self._outcome.layers, {}
-        first = next((layer.grid for layer in layers.values()), None)
-        for name, layer in layers.items():
-            array = layer_to_xarray(layer)
-            # All dates may overlap less than the two of the change image, and xarray would pad them to fit.
-            apart = {"y": "y_compared", "x": "x_compared"} if layer.grid != first else {}
-            arrays[name] = array.rename(apart).drop_vars("spatial_ref", errors="ignore") if apart else array
-        return xr.Dataset(arrays)
-
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Every table, by the name of its file."""
-        return {name: table.copy() for name, table in self._outcome.tables.items()}
-
-    @property
-    def summary(self) -> dict[str, Any]:
-        """What ``summary.json`` holds."""
-        return self._outcome.summary
-
-    def save(self, directory: str | os.PathLike[str], layers: Sequence[str] | None = None) -> None:
-        """Write what the command line writes. ``project.toml`` needs all inputs to be files."""
-        names = layers.split(",") if isinstance(layers, str) else layers
-        export(self._outcome, Path(directory), names, with_project=self._from_files)
-
-    def __getattr__(self, name: str) -> Any:
-        if not name.startswith("_"):
-            if name in self._outcome.layers:
-                return layer_to_xarray(self._outcome.layers[name])
-            if name in self._outcome.table_names:
-                return self.tables[name]
-        raise AttributeError(f'This result has no "{name}". See its layers and tables.')
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self._outcome.layers, *self._outcome.table_names]
-
-    def __repr__(self) -> str:
-        return f"<Result: {self._outcome.sentence}>"
-
-
-class _Inputs:
-    """Gives each array a path, by which a project can name it."""
-
-    def __init__(self) -> None:
-        self.arrays: dict[Path, Scene] = {}
-        self._untagged: dict[Path, Scene] = {}
-
-    def place(self, image: Image, label: str) -> Path:
-        if isinstance(image, xr.DataArray | xr.Dataset):
-            path = Path(label if Path(label) not in self.arrays else f"{label} {len(self.arrays)}")
-            self.arrays[path] = scene_from_xarray(image, label)
-            self._untagged[path] = scene_from_xarray(image, label, use_nodata_tag=False)
-            return path
-        if not isinstance(image, str | os.PathLike):
-            raise InputError(
-                f'"{label}" is a {type(image).__name__}. Pass a path, or wrap it in xarray.DataArray.'
-            )
-        return Path(image).absolute()
-
-    def workspace(self) -> Workspace:
-        return Workspace(arrays=self.arrays, untagged=self._untagged)
+from fuzzycore.project.naming import name_dates
+from fuzzycore.project.recipe import Project
+from fuzzycore.project.shorthand import ancillary_layers, by_place, named_classes
 
 
 def detect(
-    before: Image,
-    after: Image,
+    before: Image | Raster,
+    after: Image | Raster,
     *,
-    reference: Image | None = None,
+    reference: Raster | None = None,
     radar: bool = False,
     index: str = "auto",
     band: int | None = None,
@@ -122,6 +43,15 @@ def detect(
     changed_value: float | None = None,
     unchanged_value: float | None = None,
     ignore_reference_nodata: bool = False,
+    grid: Any = None,
+    crs: str | int | None = None,
+    resolution: float | None = None,
+    resampling: str | None = None,
+    clip: File | None = None,
+    correct_shift: bool = False,
+    zones: File | None = None,
+    zone_field: str | None = None,
+    min_patch: float | None = None,
 ) -> Result:
     """Map how possible it is that each pixel changed between two images.
 
@@ -129,6 +59,7 @@ def detect(
     ----------
     before, after
         Paths, or xarray objects: a DataArray of bands, or a Dataset with a variable for each band.
+        An `Image` adds tiles, a mask, calibration or control points.
     reference
         Known change, to score the result. Only the fit to it alters the result.
     radar, index, band, red, nir, normalize, smooth
@@ -145,6 +76,11 @@ def detect(
         Metres, for images that have no CRS.
     changed_value, unchanged_value, ignore_reference_nodata
         How to read a reference whose coding is not recognised, or whose no-data value is a label.
+    grid, crs, resolution, resampling, clip, correct_shift
+        The common grid, as on the command line. `grid` is "before" or "after", whose pixels are used.
+    zones, zone_field, min_patch
+        Polygons for a table of change by zone, with the column of their names; and the least area, in
+        hectares, of the changed patches that are listed and saved.
 
     Raises
     ------
@@ -162,13 +98,19 @@ def detect(
     """
     if method != "manual" and (lower, upper) != (None, None):
         raise InputError('lower and upper are the limits of the manual method. Add method="manual".')
-    inputs = _Inputs()
-    paths = [inputs.place(before, "before"), inputs.place(after, "after")]
+    inputs = Inputs()
+    dates = [inputs.date(before, "before"), inputs.date(after, "after")]
+    names = name_dates([date["path"] for date in dates])
+    like = dict(zip(("before", "after"), names, strict=True)).get(str(grid), grid)
     curve = membership if isinstance(membership, str) else ",".join(map(str, membership))
     project = Project.from_values({
         "steps": ["detect"],
-        "dates": [{"name": name, "path": path} for name, path in zip(name_dates(paths), paths, strict=True)],
-        "grid": {"pixel_size": pixel_size},
+        "dates": [{"name": name, **date} for name, date in zip(names, dates, strict=True)],
+        "grid": {
+            "pixel_size": pixel_size, "like": like, "crs": crs, "resolution": resolution,
+            "resampling": resampling, "clip": inputs.file(clip, "clip"), "correct_shift": correct_shift,
+        },
+        **by_place(inputs.file(zones, "zones"), zone_field, min_patch),
         "change": {
             "index": index, "band": band, "red": red, "nir": nir,
             "radar": radar, "normalize": normalize, "smooth": smooth,
@@ -185,9 +127,9 @@ def detect(
 
 
 def compare(
-    images: Mapping[Any, Image],
+    images: Mapping[Any, Image | Raster],
     *,
-    training: Image | Mapping[Any, Image] | None = None,
+    training: Raster | Mapping[Any, Raster] | None = None,
     class_field: str | None = None,
     classifier: str = "mahalanobis",
     fuzziness: float = 1.25,
@@ -199,18 +141,27 @@ def compare(
     opening: int | None = None,
     rules: str = "",
     tie_rules: str = "",
-    elevation: Image | None = None,
-    ancillary: Mapping[str, Image] | None = None,
+    elevation: Raster | None = None,
+    ancillary: Mapping[str, Raster] | None = None,
     bands: Sequence[int] | None = None,
     cloud_band: int | None = None,
     pixel_size: float | None = None,
+    grid: Any = None,
+    crs: str | int | None = None,
+    resolution: float | None = None,
+    resampling: str | None = None,
+    clip: File | None = None,
+    correct_shift: bool = False,
+    zones: File | None = None,
+    zone_field: str | None = None,
+    min_patch: float | None = None,
 ) -> Result:
     """Classify each date, and map what became what.
 
     Parameters
     ----------
     images
-        By date, in order: images, land-cover maps or membership stacks, as paths or xarray objects.
+        By date, in order: images, land-cover maps or membership stacks, as paths, xarray objects or `Image`.
     training, class_field
         A vector file or a raster of labels, or one for each date; and the column that holds the class.
     classifier, fuzziness, clusters
@@ -225,6 +176,11 @@ def compare(
         The bands of every date to use, and one in which 2 and 4 mark cloud. They count from 1.
     pixel_size
         Metres, for images that have no CRS.
+    grid, crs, resolution, resampling, clip, correct_shift
+        The common grid, as on the command line. `grid` is a date, whose pixels are used.
+    zones, zone_field, min_patch
+        Polygons for a table of change by zone, with the column of their names; and the least area, in
+        hectares, of the changed patches that are listed and saved.
 
     Raises
     ------
@@ -246,17 +202,21 @@ def compare(
     ):
         if not isinstance(given, Mapping | None):
             raise InputError(f"{name} is a {type(given).__name__}. Pass a dictionary like {example}.")
-    inputs = _Inputs()
+    inputs = Inputs()
     by_date: Mapping[Any, Any] = {} if training is None else {None: training}
     if isinstance(training, Mapping) and not isinstance(training, xr.Dataset):
         by_date = training
     project = Project.from_values({
         "steps": ["compare"],
         "dates": [
-            {"name": date, "path": inputs.place(image, str(date)), "bands": bands, "cloud_band": cloud_band}
+            {"name": date, "bands": bands, "cloud_band": cloud_band, **inputs.date(image, str(date))}
             for date, image in images.items()
         ],
-        "grid": {"pixel_size": pixel_size},
+        "grid": {
+            "pixel_size": pixel_size, "like": grid, "crs": crs, "resolution": resolution,
+            "resampling": resampling, "clip": inputs.file(clip, "clip"), "correct_shift": correct_shift,
+        },
+        **by_place(inputs.file(zones, "zones"), zone_field, min_patch),
         "classes": {
             "classifier": classifier, "fuzziness": fuzziness, "clusters": clusters, "tie_rules": tie_rules,
             "named": named_classes({str(label): name for label, name in (class_names or {}).items()}),
@@ -283,8 +243,8 @@ def compare(
 
 
 def assess(
-    mapped: Image,
-    reference: Image,
+    mapped: Raster,
+    reference: Raster,
     *,
     class_field: str | None = None,
     stratified: bool = False,
@@ -309,7 +269,7 @@ def assess(
     >>> assess(xr.DataArray([[3, 3, 4, 4]]), xr.DataArray([[3, 4, 4, 4]])).summary["overall_accuracy"]
     0.75
     """
-    inputs = _Inputs()
+    inputs = Inputs()
     project = Project.from_values({
         "steps": ["assess"],
         "map": {"path": inputs.place(mapped, "map"), "stratified": stratified},

@@ -1,0 +1,1 @@
+"""The Data tab: which images, and how they are read, aligned and calibrated."""
