@@ -1,4 +1,4 @@
-"""Writing a result: rasters, tables, summary and project, together or not at all."""
+"""Writing a result: rasters, patches, tables, summary and project, together or not at all."""
 
 import json
 from collections.abc import Collection, Sequence
@@ -65,8 +65,12 @@ def export(
     """Write a result into a folder, and return the names of its files."""
     chosen = result.usual_layers if layers is None else check_layer_names(layers, result.layers)
     rasters = [f"{name}.tif" for name in chosen]
-    _spare_inputs(result, directory, rasters)
+    vectors = {name: part for part in result.places for name in part.file_names}
+    _spare_inputs(result, directory, [*rasters, *vectors])
     with staged(directory) as staging:
+        # First, as they may be past their limit.
+        for name, places in vectors.items():
+            places.write(name, staging, progress)
         comparison = result.comparison
         for part in result.mapping:
             if part is not comparison and (own := [name for name in chosen if name in part.layers]):
@@ -82,7 +86,7 @@ def export(
         _spare_inputs(result, directory, texts)
         for name, text in texts.items():
             write_text(staging / name, text)
-    return [*rasters, *texts]
+    return [*rasters, *vectors, *texts]
 
 
 def _spare_inputs(result: Outcome, directory: Path, names: Collection[str]) -> None:

@@ -11,6 +11,9 @@ from fuzzycore.analysis.compare.comparison import Comparison
 from fuzzycore.analysis.compare.report import table_titles
 from fuzzycore.analysis.cover.kinds import kinds_of
 from fuzzycore.analysis.detection import Detection
+from fuzzycore.analysis.places.marks import MarkedMap
+from fuzzycore.analysis.places.report import PlaceReport
+from fuzzycore.analysis.places.zone_layer import name_zones
 from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.geodata.layer import Layer
 from fuzzycore.progress import Progress, silent
@@ -24,6 +27,8 @@ class Outcome:
     comparison: Comparison | None = None
     accuracy: AccuracyReport | None = None
     map_score: MapScore | None = None
+    #: Zones and patches, for each step that has them.
+    places: tuple[PlaceReport, ...] = ()
 
     @property
     def mapping(self) -> list[Detection | Comparison | AccuracyReport]:
@@ -31,8 +36,8 @@ class Outcome:
         return [part for part in (self.detection, self.comparison, self.accuracy) if part is not None]
 
     @property
-    def parts(self) -> list[Detection | Comparison | AccuracyReport | MapScore]:
-        return [*self.mapping, *([] if self.map_score is None else [self.map_score])]
+    def parts(self) -> list[Detection | Comparison | AccuracyReport | MapScore | PlaceReport]:
+        return [*self.mapping, *([] if self.map_score is None else [self.map_score]), *self.places]
 
     @property
     def layers(self) -> dict[str, Layer]:
@@ -46,7 +51,9 @@ class Outcome:
     @property
     def table_names(self) -> list[str]:
         """Unlike the tables themselves, these take no count."""
-        names = [name for part in self.parts if part is not self.comparison for name in part.tables]
+        ready = (self.detection, self.accuracy, self.map_score)
+        names = [name for part in ready if part is not None for name in part.tables]
+        names += [name for part in self.places for name in part.table_names]
         return names + ([] if self.comparison is None else list(table_titles(self.comparison.questions)))
 
     @property
@@ -89,10 +96,17 @@ def work_out(project: Project, workspace: Workspace, progress: Progress = silent
     if project.map is not None:
         return Outcome(project, map_score=score_map(project, workspace, progress))
     steps, comparison = steps_of(project, workspace), None
-    # First, so that a mistake in a query fails before the long work.
+    # First, so that a mistake in the zones or in a query fails before the long work.
+    if project.zones is not None and steps != ("assess",):
+        name_zones(project.zones, workspace)
     if "compare" in steps:
         comparison = workspace.compare(project, progress)
         comparison.questions.check()
     detection = workspace.detect(project, progress) if "detect" in steps else None
     accuracy = AccuracyReport.from_project(project, workspace, progress) if "assess" in steps else None
-    return Outcome(project, detection, comparison, accuracy)
+    maps = []
+    if project.zones is not None or project.patches is not None:
+        maps += [] if detection is None else [MarkedMap.from_detection(detection)]
+        maps += [] if comparison is None else [MarkedMap.from_comparison(comparison)]
+    places = tuple(PlaceReport.from_map(each, project, workspace, progress) for each in maps)
+    return Outcome(project, detection, comparison, accuracy, places=places)

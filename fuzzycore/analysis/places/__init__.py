@@ -1,0 +1,1 @@
+"""Change by place: summed up by zone, and outlined as patches."""
