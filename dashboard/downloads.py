@@ -13,12 +13,14 @@ from dashboard.tab import Writer
 from fuzzycore.analysis.cover.drawn import to_geojson
 from fuzzycore.analysis.export import export, to_csv, write_text
 from fuzzycore.analysis.outcome import steps_of, work_out
+from fuzzycore.analysis.places.report import names_for
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.layer import Layer
 from fuzzycore.geodata.writing import staged, write_layers
 from fuzzycore.progress import Progress
 from fuzzycore.project.file import FILE_NAME, to_text
 from fuzzycore.project.recipe import Project, Step
+from fuzzycore.project.zones import Patches
 
 EVERYTHING = "fuzzychange.zip"
 DRAWN_AREAS = "training_areas.geojson"
@@ -48,7 +50,17 @@ def _of_detection(project: Project) -> dict[str, str]:
     files["areas.csv"] = "Area by term"
     if project.reference is not None:
         files["error_matrix.csv"] = "Error matrix"
-    return files
+    return files | of_places(project, compared=False)
+
+
+def of_places(project: Project, compared: bool) -> dict[str, str]:
+    """Patches are on offer even where the project does not ask for them."""
+    zones, patches = names_for(compared)
+    return ({} if project.zones is None else {f"{zones}.csv": "Change by zone"}) | {
+        f"{patches}.gpkg": "Patches, in the images' CRS",
+        f"{patches}.geojson": "Patches, in longitude and latitude",
+        f"{patches}.csv": "Table of patches",
+    }
 
 
 def text_writer(make: Callable[[Progress], str]) -> Writer:
@@ -107,11 +119,22 @@ def write_download(
 
 def _write_one(session: Session, project: Project, name: str, folder: Path, progress: Progress) -> None:
     step = "detect" if name in _of_detection(project) else "compare"
-    result = work_out(project.edited(steps=[step]), session.workspace, progress)
     stem, _, suffix = name.rpartition(".")
+    of_zones, of_patches = (stem == each for each in names_for(step == "compare"))
+    # No other file waits for their count, or fails with them.
+    places = {
+        "zones": project.zones if of_zones else None,
+        "patches": (project.patches or Patches()) if of_patches else None,
+    }
+    result = work_out(project.edited(steps=[step], **places), session.workspace, progress)
     if suffix == "tif" and stem in result.layers:
         with staged(folder) as staging:
             result.mapping[0].write([stem], staging, progress)
+    elif result.places and name in result.places[0].file_names:
+        with staged(folder) as staging:
+            result.places[0].write(name, staging, progress)
+    elif suffix == "csv" and result.places:
+        table_writer(lambda _: result.places[0].tables[stem])(folder / name, progress)
     elif suffix == "csv" and stem in result.table_names:
         export(result, folder, [], progress, with_project=False)
     else:

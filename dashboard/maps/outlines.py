@@ -1,17 +1,20 @@
-"""Training areas and sample points as SVG paths in columns and rows."""
+"""Training areas, zones and sample points as SVG paths in columns and rows."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import shapely
+from odc.geo.geobox import GeoBox
 
 from fuzzycore.analysis.cover.classification import Classification
+from fuzzycore.analysis.places.zone_layer import ZoneLayer
 from fuzzycore.arrays import Array
 from fuzzycore.geodata.layer import Categories
 
 # More would slow the browser's panning.
 _MAX_AREAS = 3000
 _MAX_CORNERS = 40_000
+_ZONE_COLOR = "#1c2430"
 
 
 def training_outlines(cover: Classification, date: str) -> tuple[tuple[str, str], ...]:
@@ -28,6 +31,17 @@ def training_outlines(cover: Classification, date: str) -> tuple[tuple[str, str]
             if (position := cover.legend.position_of(label)) is not None:
                 paths.setdefault(cover.legend.classes[position].color, []).extend(_lines(geometry))
     return tuple((color, "".join(lines)) for color, lines in paths.items())
+
+
+def zone_outlines(zones: ZoneLayer, grid: GeoBox) -> tuple[tuple[str, str], ...] | None:
+    """The borders within the scene, as detailed as the browser can bear. None if they are too many."""
+    borders = shapely.clip_by_rect(shapely.boundary(zones.polygons), -1, -1, grid.width + 1, grid.height + 1)
+    for tolerance in (0.1, 0.5, 2, 8):
+        borders = shapely.simplify(borders, tolerance, preserve_topology=False)
+        if shapely.get_num_coordinates(borders).sum() <= _MAX_CORNERS:
+            path = "".join(line for border in borders for line in _lines(border))
+            return ((_ZONE_COLOR, path),) if path else ()
+    return None
 
 
 def markers(rows: Array, cols: Array, codes: Array, legend: Categories) -> tuple[tuple[str, str], ...]:

@@ -6,15 +6,17 @@ from dashboard.maps.composites import composite
 from dashboard.maps.inspector import explain_change
 from dashboard.maps.pictures import MapContent, Picture
 from dashboard.markup import render
+from dashboard.places import PlacesTab
 from dashboard.state import Session
-from dashboard.tab import Screen, Tab
+from dashboard.tab import Screen
 from fuzzycore.analysis.detection import Detection
+from fuzzycore.analysis.places.marks import MarkedMap
 from fuzzycore.fuzzy.scales import Term
 from fuzzycore.progress import Progress
 from fuzzycore.project.recipe import Project
 
 
-class LinguisticTab(Tab):
+class LinguisticTab(PlacesTab):
     title = "Linguistic map"
     step = "detect"
 
@@ -24,12 +26,14 @@ class LinguisticTab(Tab):
 
     def draw(self, project: Project, picked: tuple[int, int] | None, progress: Progress) -> Screen:
         self._shown = detection = self.session.workspace.detect(project, progress)
+        places = self.draw_places(project, MarkedMap.from_detection(detection), "changed", progress)
         return Screen(
             detection.sentence,
-            render("linguistic_controls.html", project=project, detection=detection),
-            render("linguistic_details.html", detection=detection),
-            _map(detection),
+            render("linguistic_controls.html", project=project, detection=detection, places=places),
+            render("linguistic_details.html", detection=detection, places=places),
+            places.over(_map(detection)),
             explain_change(detection, picked),
+            follow_up=places.follow_up,
         )
 
     def on_method(self, _: str, method: Any) -> None:

@@ -5,9 +5,11 @@ from itertools import permutations
 from typing import Any
 
 from dashboard.cover_tab import exports, image_of, quick_figures
+from dashboard.downloads import of_places
 from dashboard.maps.inspector import explain_cover
 from dashboard.maps.pictures import MapContent
 from dashboard.markup import render
+from dashboard.places import Places, PlacesTab
 from dashboard.tab import Screen
 from dashboard.tabs.query.builder import to_blocks
 from dashboard.tabs.query.pages import PAGES, chosen_classes, topics_of, usual_questions
@@ -15,6 +17,7 @@ from dashboard.tabs.query.texts import TEXTS, TextEdits, names_for, text_of, wit
 from fuzzycore.analysis.compare.comparison import Comparison
 from fuzzycore.analysis.compare.questions import excerpt
 from fuzzycore.analysis.cover.classification import Classification
+from fuzzycore.analysis.places.marks import MarkedMap
 from fuzzycore.fuzzy.inference import GRADES
 from fuzzycore.fuzzy.queries.writing import rule_text, to_words
 from fuzzycore.progress import Progress
@@ -23,7 +26,7 @@ from fuzzycore.project.recipe import Project
 _HELPERS = {"excerpt": excerpt, "rule_text": rule_text, "to_words": to_words, "grades": GRADES}
 
 
-class QueryTab(TextEdits):
+class QueryTab(TextEdits, PlacesTab):
     title = "Query"
 
     def draw(self, project: Project, picked: tuple[int, int] | None, progress: Progress) -> Screen:
@@ -38,12 +41,17 @@ class QueryTab(TextEdits):
         comparison, page = self._compare(cover), project.view.query_page
         figures, follow_up = quick_figures(comparison, topics_of(page, comparison))
         drawn, questions = PAGES[page](comparison, figures), comparison.questions
+        places = Places()
+        if page != "rules":
+            measure = "query" if page == "query" and questions.query is not None else "changed"
+            places = self.draw_places(project, MarkedMap.from_comparison(comparison), measure, progress)
         context = {
             "project": project,
             "cover": cover,
             "questions": questions,
             "products": comparison.products,
             "figures": figures,
+            "places": places,
             "mistakes": self._mistakes,
             "open_rule": self.open_rule,
             "chosen": chosen_classes(cover),
@@ -55,10 +63,11 @@ class QueryTab(TextEdits):
             drawn.sentence,
             render(f"query/{page}_controls.html", **context),
             render(f"query/{page}_details.html", **context),
-            drawn.map,
+            places.over(drawn.map),
             explain_cover(comparison, picked, f"query/{page}_pixel.html"),
-            exports(comparison, of_classes=False),
-            follow_up,
+            exports(comparison, of_classes=False) | of_places(project, compared=True),
+            # The estimates go first. Once they are counted, the page is drawn again and asks for the rest.
+            follow_up or places.follow_up,
         )
 
     def _compare(self, cover: Classification) -> Comparison:
