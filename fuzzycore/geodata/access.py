@@ -6,6 +6,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from fuzzycore.errors import InputError
+from fuzzycore.geodata.products.finding import find
 from fuzzycore.geodata.sources import SELF_CONTAINED_DRIVERS, open_dataset
 
 _VRT_ELEMENTS = frozenset({
@@ -43,8 +44,17 @@ class AllowedFolders:
                 "Upload it, or start the server with --data and its folder."
             )
 
-    def check(self, path: Path, depth: int = 0) -> None:
-        """Raise `InputError` unless opening the raster at `path` stays inside the folders."""
+    def check(self, path: Path) -> None:
+        """Raise `InputError` unless opening the raster or product at `path` stays inside the folders."""
+        self.check_inside(path)
+        found = find(path, self.check_inside)
+        if found is None:
+            self._check_raster(path, 0)
+            return
+        for dataset in found.open():
+            dataset.close()
+
+    def _check_raster(self, path: Path, depth: int) -> None:
         self.check_inside(path)
         if depth > _MAX_NESTING:
             raise _leads_outside(path)
@@ -57,7 +67,7 @@ class AllowedFolders:
             for source in dict.fromkeys(_vrt_sources(path)):
                 if not self.contains(source):
                     raise _leads_outside(path)
-                self.check(source, depth + 1)
+                self._check_raster(source, depth + 1)
         self._check_sidecars(path, depth)
         with open_dataset(path, ["VRT"] if _is_vrt(path) else SELF_CONTAINED_DRIVERS) as dataset:
             if dataset.tags(ns="OVERVIEWS") or not all(self.contains(Path(name)) for name in dataset.files):
@@ -69,7 +79,7 @@ class AllowedFolders:
         if path.parent.is_dir():
             for name in os.listdir(path.parent):  # noqa: PTH208
                 if name.lower() in names:
-                    self.check(path.parent / name, depth + 1)
+                    self._check_raster(path.parent / name, depth + 1)
                     open_dataset(path.parent / name, ["GTiff"]).close()
 
 

@@ -1,52 +1,230 @@
-"""Opening an image file as a scene."""
+"""Opening an image file or a product as a scene."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import shapely
+from odc.geo.geobox import GeoBox
 from rasterio.enums import ColorInterp
 from rasterio.io import DatasetReader
 
 from fuzzycore.errors import InputError
-from fuzzycore.geodata.bands import Band, guess_role
+from fuzzycore.geodata.bands import AUXILIARY_ROLES, Band, guess_role
+from fuzzycore.geodata.grid import is_placed, outline
+from fuzzycore.geodata.masks import CodeMask
+from fuzzycore.geodata.products.dates import date_of
+from fuzzycore.geodata.products.finding import Found, find
+from fuzzycore.geodata.products.loose import several_dates
+from fuzzycore.geodata.products.netcdf import choose_layers
+from fuzzycore.geodata.products.product import BandFile, Product, Scaling
 from fuzzycore.geodata.scene import Scene
-from fuzzycore.geodata.sources import FileSource, file_state, open_dataset, open_quietly
+from fuzzycore.geodata.sources import (
+    MAX_BANDS,
+    FileSource,
+    FileState,
+    file_state,
+    open_dataset,
+    sensor_model_points,
+)
 
 MAX_PIXELS = 4 * 10**9
-MAX_BANDS = 512
 _COLORS = ("red", "green", "blue")
+#: Loose bands share at least this much of their ground. Tiles of a mosaic share less.
+_SHARED_GROUND = 0.8
+
+
+class _Options(NamedTuple):
+    nodata: float | None
+    use_nodata_tag: bool
+    codes: bool
+    time: int | None
+    variables: tuple[str, ...] | None
 
 
 def open_scene(
-    path: Path, nodata: float | None = None, *, use_nodata_tag: bool = True, codes: bool = False
+    path: Path,
+    nodata: float | None = None,
+    *,
+    use_nodata_tag: bool = True,
+    codes: bool = False,
+    time: int | None = None,
+    variables: tuple[str, ...] | None = None,
 ) -> Scene:
-    """Open what GDAL reads, without reading its pixels.
+    """Open what GDAL reads, or a product's folder, archive or metadata file, without reading its pixels.
 
     `nodata` is one more value that marks gaps. With `codes`, a paletted image gives its indexes rather
-    than its colours.
+    than its colours. `time`, which counts from 1, and `variables` choose from a NetCDF file.
     """
-    dataset = open_dataset(path)
-    parts = [dataset] if dataset.count else _variables(dataset, path)
+    options = _Options(nodata, use_nodata_tag, codes, time, variables)
+    found = find(path)
+    if found is None:
+        dataset = open_dataset(path)
+        files = tuple(file_state(name) for name in sorted({str(path), *dataset.files}))
+        return _image(dataset, path.name, files, options)
+    label = path.name if path.name not in ("", "..") else path.resolve().name
+    datasets = found.open()
+    files = _files(found, path)
+    if isinstance(found.content, Path):
+        scene = _image(datasets[0], found.content.name, files, options)
+    elif len(found.content.bands) == 1 and datasets[0].count != 1:
+        # A stack that was saved under the name of one of its bands.
+        scene = _image(datasets[0], found.content.bands[0].path.name, files, options)
+    else:
+        # A product's bands hold no classes, and looking at them without overviews would be slow.
+        scene = _product(found.content, datasets, label, files, options._replace(codes=False))
+    return replace(scene, label=label)
+
+
+def _files(found: Found, path: Path) -> tuple[FileState, ...]:
+    states = dict(found.states)
+    expected = found.content.absent if isinstance(found.content, Product) else ()
+    for each in (path.absolute(), *(each for each in expected if each.parent.is_dir())):
+        states.setdefault(str(each), file_state(each))
+    return tuple(sorted(states.values()))
+
+
+def _identity(files: Sequence[FileState], options: _Options) -> tuple[object, ...]:
+    # Saving a result in a product's folder changes the folder, but no pixel.
+    return tuple(state for state in files if not Path(state[0]).is_dir()), *options
+
+
+def _tags(dataset: DatasetReader) -> dict[str, str]:
+    tags = {
+        **dataset.tags(ns="IMAGERY"),
+        **dataset.tags(ns="EXIF"),
+        **dataset.tags(),
+        **dataset.tags(ns="ENVI"),
+    }
+    return {key.lower(): value for key, value in tags.items()}
+
+
+def _image(dataset: DatasetReader, label: str, files: tuple[FileState, ...], options: _Options) -> Scene:
+    layers = choose_layers(dataset, label, options.time, options.variables)
     bands: list[Band] = []
     sources = []
-    for part in parts:
-        _check_supported(part, path)
-        sources.append(FileSource(part, path.name, nodata, use_nodata_tag, codes))
-        bands += _bands(part, sources[-1], codes)
-    files = tuple(file_state(name) for name in sorted({str(path), *dataset.files}))
-    tags = {key.lower(): value for key, value in {**dataset.tags(), **dataset.tags(ns="ENVI")}.items()}
+    for layer in layers:
+        _check_supported(layer.dataset, label, sum(len(each.indexes) for each in layers))
+        sources.append(_source(layer.dataset, label, options, layer.fill))
+        bands += [
+            band for band in _bands(layer.dataset, sources[-1], options.codes) if band.index in layer.indexes
+        ]
+    first, tags = layers[0].dataset, _tags(dataset)
     return Scene(
-        label=path.name,
+        label=label,
         grid=bands[0].source.grid,
         bands=tuple(bands),
-        identity=(files, nodata, use_nodata_tag, codes),
+        identity=(label, _identity(files, options)),
         files=files,
         sensor=tags.get("sensor_type") or tags.get("sensor"),
-        acquired=tags.get("acquisition_time") or tags.get("acquisition_date"),
-        notes=tuple(_notes(parts[0], sources[0], bands, nodata, use_nodata_tag)),
-        class_names=_class_names(parts[0]) if codes else {},
-        palette=_palette(parts[0]) if codes else {},
+        acquired=next((layer.acquired for layer in layers if layer.acquired), None) or date_of(label, tags),
+        notes=tuple(_notes(first, sources[0], bands)),
+        class_names=_class_names(first) if options.codes else {},
+        palette=_palette(first) if options.codes else {},
     )
+
+
+def _source(dataset: DatasetReader, label: str, options: _Options, fill: float | None) -> FileSource:
+    return FileSource(dataset, label, options.nodata, options.use_nodata_tag, options.codes, fill)
+
+
+def _product(
+    product: Product,
+    datasets: Sequence[DatasetReader],
+    label: str,
+    files: tuple[FileState, ...],
+    options: _Options,
+) -> Scene:
+    if options.time not in (None, 1) or options.variables:
+        raise InputError(f'"{label}" has no time steps or variables to choose from. Leave those unset.')
+    bands, notes, quantity = [], [], product.quantity
+    for file, dataset in zip(product.bands, datasets, strict=False):
+        _check_supported(dataset, file.path.name, dataset.count)
+        source = _source(dataset, file.path.name, options, file.fill)
+        band = _only_band(dataset, source, file, label)
+        notes += _notes(dataset, source, [band])
+        if file.scaling is not None and (band.scale, band.offset) == (1.0, 0.0):
+            if _is_converted(band, file.scaling):
+                notes.append(f"its bands were saved anew as {band.dtype}, and are read as they are")
+                quantity = None
+            else:
+                band = replace(band, scale=file.scaling.scale, offset=file.scaling.offset)
+                notes += filter(None, [product.scaling_note])
+        auxiliary = product.sensor is not None and file.role in AUXILIARY_ROLES
+        bands.append(replace(band, name=file.name, role=file.role or band.role, auxiliary=auxiliary))
+    grid = _finest_grid(bands, product, label)
+    identity = (tuple(product.images), _identity(files, options))
+    clouds = None
+    if product.clouds is not None:
+        codes = FileSource(datasets[-1], product.clouds.path.name, use_nodata_tag=False, codes=True)
+        clouds = CodeMask(product.clouds.name, (identity, product.clouds.name), codes, product.clouds.coding)
+    return Scene(
+        label=label,
+        grid=grid,
+        bands=tuple(bands),
+        identity=identity,
+        files=files,
+        sensor=product.sensor,
+        acquired=product.acquired if product.sensor else _tagged_date(product, datasets, label),
+        notes=tuple(dict.fromkeys([*product.notes, *notes])),
+        quantity=quantity,
+        sun_elevation=product.sun_elevation,
+        clouds=clouds,
+    )
+
+
+def _is_converted(band: Band, scaling: Scaling) -> bool:
+    """Whether a band cannot hold the product's own numbers, which are integers that span its range."""
+    return band.dtype.startswith("float") or (band.dtype == "uint8" and 255 * scaling.scale < 0.1)
+
+
+def _only_band(dataset: DatasetReader, source: FileSource, file: BandFile, label: str) -> Band:
+    bands = _bands(dataset, source, codes=True)
+    if len(bands) != 1:
+        raise InputError(
+            f'"{label}" holds several images, and "{file.path.name}" has {len(bands)} bands of its own, '
+            "so they are not the bands of one date. Choose one file."
+        )
+    lookups = [band.lookup for band in _bands(dataset, source, codes=False) if band.lookup is not None]
+    is_grey = lookups and all(np.array_equal(each, lookups[0], equal_nan=True) for each in lookups)
+    return replace(bands[0], lookup=lookups[0]) if is_grey else bands[0]
+
+
+def _tagged_date(product: Product, datasets: Sequence[DatasetReader], label: str) -> str | None:
+    """The date of loose bands. Their tags may show what their names do not, that there are several."""
+    days = {
+        date_of("", _tags(each)): file.path.name for file, each in zip(product.bands, datasets, strict=True)
+    }
+    days.pop(None, None)
+    if len(days) > 1:
+        raise several_dates(label, list(days.values()))
+    return next(iter(days), product.acquired)
+
+
+def _finest_grid(bands: Sequence[Band], product: Product, label: str) -> GeoBox:
+    grids = [band.source.grid for band in bands]
+    whole = shapely.box(0, 0, grids[0].width, grids[0].height)
+    sizes = []
+    for grid, file in zip(grids, product.bands, strict=True):
+        points = outline(grid, grids[0])
+        footprint = shapely.make_valid(shapely.Polygon(points if len(points) > 3 else None))
+        sizes.append(footprint.area / (grid.width * grid.height))
+        least = 0 if product.sensor else _SHARED_GROUND * max(footprint.area, whole.area)
+        if not (is_placed(grid) and is_placed(grids[0])) and grid != grids[0]:
+            fault = "differ in size or place, and not both are georeferenced"
+        elif footprint.intersection(whole).area <= least:
+            fault = "cover different ground"
+        else:
+            continue
+        raise InputError(
+            f'"{product.bands[0].path.name}" and "{file.path.name}" in "{label}" {fault}, so they are '
+            "not bands of one image. Choose the files one by one."
+        )
+    # Among near equals the first wins, whatever the rounding.
+    return next(grid for grid, size in zip(grids, sizes, strict=True) if size <= 1.001 * min(sizes))
 
 
 def _class_names(dataset: DatasetReader) -> dict[int, str]:
@@ -61,23 +239,12 @@ def _palette(dataset: DatasetReader) -> dict[int, str]:
     return {code: f"#{bytes(rgba[:3]).hex()}" for code, rgba in dataset.colormap(1).items() if any(rgba[:3])}
 
 
-def _variables(container: DatasetReader, path: Path) -> list[DatasetReader]:
-    """The variables of a NetCDF or HDF file, as the bands of one image."""
-    parts = [open_quietly(name) for name in container.subdatasets[:MAX_BANDS]]
-    if parts and all(part.count == 1 and part.shape == parts[0].shape for part in parts):
-        return parts
-    raise InputError(
-        f'"{path.name}" holds {len(parts)} variables that do not form the bands of one image. '
-        "Save one date as a GeoTIFF, or open the file with xarray and pass one date to fuzzycore.detect."
-    )
-
-
-def _check_supported(dataset: DatasetReader, path: Path) -> None:
+def _check_supported(dataset: DatasetReader, label: str, count: int) -> None:
     if any(dtype.startswith("complex") for dtype in dataset.dtypes):
-        raise InputError(f'"{path.name}" holds complex values. Convert it to amplitude or intensity first.')
-    if dataset.height * dataset.width > MAX_PIXELS or dataset.count > MAX_BANDS:
+        raise InputError(f'"{label}" holds complex values. Convert it to amplitude or intensity first.')
+    if dataset.height * dataset.width > MAX_PIXELS or count > MAX_BANDS:
         raise InputError(
-            f'"{path.name}" has {dataset.width:,} × {dataset.height:,} pixels and {dataset.count} bands. '
+            f'"{label}" has {dataset.width:,} × {dataset.height:,} pixels and {count} bands. '
             f"The limit is {MAX_PIXELS:,} pixels and {MAX_BANDS} bands. Use a part of it."
         )
 
@@ -104,14 +271,9 @@ def _bands(dataset: DatasetReader, source: FileSource, codes: bool) -> list[Band
     return bands
 
 
-def _notes(
-    dataset: DatasetReader, source: FileSource, bands: list[Band], nodata: float | None, use_nodata_tag: bool
-) -> list[str]:
+def _notes(dataset: DatasetReader, source: FileSource, bands: list[Band]) -> list[str]:
     notes = []
-    values = {
-        f"{value:g}" for value in (dataset.nodata if use_nodata_tag else None, nodata) if value is not None
-    }
-    if values:
+    if values := {f"{value:g}" for value in source.nodata_values}:
         notes.append(f"pixels of value {' or '.join(sorted(values))} are left out as no data")
     if source.has_mask:
         notes.append("masked or transparent pixels are left out as no data")
@@ -121,4 +283,6 @@ def _notes(
         notes.append("values are rescaled by the file's own scale and offset")
     if dataset.crs is None and len(dataset.gcps[0]) >= 3:
         notes.append("it is placed by a first-order fit to its control points")
+    elif sensor_model_points(dataset):
+        notes.append("it is placed roughly by its sensor model (RPC), without correction for the terrain")
     return notes

@@ -4,7 +4,7 @@ import contextlib
 import os
 import threading
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, Protocol
@@ -13,15 +13,20 @@ import numpy as np
 import rasterio
 import rasterio.env
 from odc.geo.geobox import GeoBox
+from rasterio._err import CPLE_BaseError
+from rasterio.control import GroundControlPoint
 from rasterio.enums import ColorInterp, MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
-from rasterio.transform import from_gcps
+from rasterio.transform import RPCTransformer, from_gcps
 
 from fuzzycore.arrays import Array
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.windows import Window
 
+MAX_BANDS = 512
+#: A path with its size, time of change and inode.
+FileState = tuple[str, int, int, int]
 # Holds a row of blocks of two striped full scenes. GDAL's own default is a share of all memory.
 _GDAL_CACHE_BYTES = 256 * 2**20
 _SIDECARS = {".hdr", ".aux", ".xml", ".ovr", ".msk", ".prj", ".tfw", ".pgw", ".jgw", ".wld"}
@@ -30,6 +35,7 @@ SELF_CONTAINED_DRIVERS = (
     "GTiff", "ENVI", "EHdr", "HFA", "netCDF", "JP2OpenJPEG", "PNG", "JPEG", "BMP", "GIF", "WEBP", "PNM",
     "AAIGrid", "RST", "SAGA", "GRIB",
 )  # fmt: skip
+_PART_OF_FILE = "/vsisubfile/"
 _ALPHA_SAMPLE = 256
 # Up to this step it is faster to read whole strips of rows and thin them than to read row by row.
 _STRIP_STEP, _STRIP_ROWS = 4, 64
@@ -80,16 +86,45 @@ def open_dataset(path: Path, drivers: Sequence[str] | None = None) -> DatasetRea
     except (RasterioError, UnicodeError) as error:
         if path.is_dir():
             raise InputError(f'"{path.name}" is a folder. Choose an image file inside it.') from error
-        if path.suffix.lower() in _SIDECARS:
-            advice = "It only describes an image: choose the image file that it belongs to."
-        elif path.suffix.lower() in {"", ".bsq", ".bil", ".bip", ".dat", ".raw"}:
-            advice = "If it is an ENVI image, it needs its .hdr file beside it; otherwise copy it again."
-        else:
-            advice = "It is truncated, damaged or of another kind. Copy it again, or save it as a GeoTIFF."
-        raise InputError(f'"{path.name}" cannot be read as an image. {advice}') from error
+        raise _no_image(path.name) from error
 
 
-def file_state(path: str | Path) -> tuple[str, int, int, int]:
+def _no_image(label: str) -> InputError:
+    suffix = Path(label).suffix.lower()
+    if suffix in _SIDECARS:
+        advice = "It only describes an image: choose the image file that it belongs to."
+    elif suffix in {"", ".bsq", ".bil", ".bip", ".dat", ".raw"}:
+        advice = "If it is an ENVI image, it needs its .hdr file beside it; otherwise copy it again."
+    else:
+        advice = "It is truncated, damaged or of another kind. Copy it again, or save it as a GeoTIFF."
+    return InputError(f'"{label}" cannot be read as an image. {advice}')
+
+
+def part_of_file(path: Path, offset: int, size: int) -> str:
+    """The name under which GDAL reads some bytes of a file as a file of their own."""
+    return f"{_PART_OF_FILE}{offset}_{size},{path}"
+
+
+def open_self_contained(
+    name: str, label: str, drivers: Sequence[str] = SELF_CONTAINED_DRIVERS
+) -> DatasetReader:
+    """Open a member of a product, which must hold its own pixels."""
+    # A part of a file has no sidecars, and GDAL would look for them beside the whole file.
+    alone = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR"} if name.startswith(_PART_OF_FILE) else {}
+    try:
+        with rasterio.Env(**alone):
+            dataset = open_quietly(name, drivers=drivers)
+            # Asking for its files makes GDAL settle now which sidecars there are.
+            if not dataset.tags(ns="OVERVIEWS") and dataset.files:
+                return dataset
+    except (RasterioError, UnicodeError) as error:
+        raise _no_image(label) from error
+    raise InputError(
+        f'"{label}" points at another file for its overviews. Save it as a GeoTIFF that holds its own pixels.'
+    )
+
+
+def file_state(path: str | Path) -> FileState:
     """What changes when a file is replaced or rewritten."""
     try:
         status = Path(path).stat()
@@ -98,10 +133,28 @@ def file_state(path: str | Path) -> tuple[str, int, int, int]:
     return str(path), status.st_size, status.st_mtime_ns, status.st_ino
 
 
+def sensor_model_points(dataset: DatasetReader) -> list[GroundControlPoint]:
+    """Where the corners lie at the terrain's mean height, for an image that only its RPCs place."""
+    if not dataset.transform.is_identity or dataset.gcps[0]:
+        return []
+    rows, cols = [0, 0, dataset.height, dataset.height], [0, dataset.width] * 2
+    try:
+        if dataset.rpcs is None:
+            return []
+        with RPCTransformer(dataset.rpcs) as model:
+            x, y = model.xy(rows, cols, [dataset.rpcs.height_off] * 4, offset="ul")
+    except (KeyError, ValueError, IndexError, RasterioError, CPLE_BaseError):
+        return []
+    corners = zip(rows, cols, x, y, strict=True)
+    return [GroundControlPoint(*corner) for corner in corners] if np.isfinite([x, y]).all() else []
+
+
 def _grid_of(dataset: DatasetReader) -> GeoBox:
     points, points_crs = dataset.gcps
     if dataset.crs is None and len(points) >= 3:
         return GeoBox(dataset.shape, from_gcps(points), points_crs.to_wkt() if points_crs else None)
+    if points := sensor_model_points(dataset):
+        return GeoBox(dataset.shape, from_gcps(points), "EPSG:4326")
     located = dataset.crs and not dataset.transform.is_identity
     return GeoBox(dataset.shape, dataset.transform, dataset.crs.to_wkt() if located else None)
 
@@ -120,6 +173,7 @@ class FileSource:
     """An open dataset. Threads take turns on its handle, so that they share its decoded tiles.
 
     With `codes` the file's overviews are never read, because they may hold the mean of two classes.
+    `fill` is a no-data value that the product declares, and counts like the file's own tag.
     """
 
     def __init__(
@@ -129,15 +183,16 @@ class FileSource:
         nodata: float | None = None,
         use_nodata_tag: bool = True,
         codes: bool = False,
+        fill: float | None = None,
     ) -> None:
         self.grid = _grid_of(dataset)
         _check_grid(self.grid, label)
         self._dataset = dataset
-        self._settings = (label, nodata, use_nodata_tag, codes)
+        self._settings = (label, nodata, use_nodata_tag, codes, fill)
         self._label = label
         self._lock = threading.Lock()
         self._dtypes = dataset.dtypes
-        self._nodata = [(tag if use_nodata_tag else None, nodata) for tag in dataset.nodatavals]
+        self._nodata = [{tag, fill, nodata} if use_nodata_tag else {nodata} for tag in dataset.nodatavals]
         self._codes = codes
         # GDAL's masks ignore an alpha band beside a no-data tag, or in other than 2 or 4 bands.
         explained = {MaskFlags.all_valid, MaskFlags.alpha}
@@ -151,6 +206,10 @@ class FileSource:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _reopen, (self._dataset.name, self._dataset.driver, *self._settings)
+
+    @property
+    def nodata_values(self) -> set[float]:
+        return {value for values in self._nodata for value in values if value is not None}
 
     @property
     def has_mask(self) -> bool:
@@ -219,6 +278,8 @@ class FileSource:
 
 
 def _reopen(name: str, driver: str, *settings: Any) -> FileSource:
+    if name.startswith(_PART_OF_FILE):
+        return FileSource(open_self_contained(name, settings[0], [driver]), *settings)
     return FileSource(open_quietly(name, drivers=[driver]), *settings)
 
 
@@ -235,7 +296,7 @@ class ArraySource:
         return to_float(raw, [self._nodata] * len(indexes))
 
 
-def to_float(raw: Array, nodata: Sequence[Sequence[float | None]]) -> Array:
+def to_float(raw: Array, nodata: Sequence[Iterable[float | None]]) -> Array:
     """Bands as float32, with NaN for infinities and for each band's no-data values."""
     with np.errstate(over="ignore"):
         values = raw.astype(np.float32)

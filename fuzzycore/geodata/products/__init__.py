@@ -41,7 +41,7 @@ def is_product_archive(path: Path) -> bool:
             names = [PurePosixPath(name.replace("\\", "/")).name for name in archive.namelist()]
     except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
         # A download that broke off is listed, so that opening it can say so.
-        return path.name.upper().startswith("S2") or naming.LANDSAT_ID.match(path.name) is not None
+        return naming.is_download(path.name)
     images = naming.images(names)
     if any(naming.suffix(name) in (".shp", ".gpkg", ".kml", ".geojson") for name in names):
         images = [name for name in images if not naming.is_picture(name)]

@@ -106,6 +106,11 @@ def is_archive(name: str) -> bool:
     return re.search(r"\.(zip|tgz|tar|tar( ?\(\d+\))?\.(gz|bz2?|xz))$", name, re.IGNORECASE) is not None
 
 
+def is_download(name: str) -> bool:
+    """Whether an archive has the name that Landsat or Sentinel-2 products come with."""
+    return bool(LANDSAT_ID.match(name) or re.match(r"S2[A-D]_", name))
+
+
 def is_picture(name: str) -> bool:
     return suffix(name) in _PICTURES
 
@@ -127,7 +132,11 @@ def images(names: Iterable[str]) -> list[str]:
 
 def main_images(names: Iterable[str]) -> list[str]:
     """As `images`, without previews and quality layers."""
-    found = [name for name in images(names) if _NOT_BANDS.isdisjoint(words(name))]
+    found = images(names)
+    bands = [set(words(name)) for name in found if band_number(name) or band_role(name)]
+    # A word that all bands share is the name of the place, as in St Cloud.
+    telling = _NOT_BANDS - set.intersection(*bands) if len(bands) > 1 else _NOT_BANDS
+    found = [name for name in found if telling.isdisjoint(words(name))]
     return [name for name in found if not is_picture(name)] or found
 
 
