@@ -43,6 +43,8 @@ class PlacesTab(Tab):
         self._surveyed, self._outlined = Memo(4), Memo(1)
         #: A count that was cancelled starts again only under a new key.
         self._attempt = 0
+        self._last_drawn: Project | None = None
+        self._vectors: list[str] = []
 
     def draw_places(self, project: Project, source: MarkedMap, measure: str, progress: Progress) -> Places:
         """The table shows the `measure` "changed" or "query". A large scene is counted afterwards."""
@@ -59,7 +61,7 @@ class PlacesTab(Tab):
         controls = render(
             "places/controls.html",
             project=project,
-            files=library.vectors(),
+            files=self._files(project),
             chosen=project.zones and library.label(project.zones.path),
             columns=columns,
             zones=zones,
@@ -83,6 +85,13 @@ class PlacesTab(Tab):
         )
         follow_up = FollowUp((survey.key, self._attempt), survey.count) if counting else None
         return Places(controls, details, outlines or (), follow_up)
+
+    def _files(self, project: Project) -> list[str]:
+        """Large data folders take too long to walk at each step of a slider."""
+        last, self._last_drawn = self._last_drawn, project
+        if last is None or project == last or project.paths != last.paths:
+            self._vectors = self.session.library.vectors()
+        return self._vectors
 
     def _zones(self, project: Project, source: MarkedMap) -> tuple[ZoneLayer | None, list[str], str]:
         """With the layer's columns, and what is wrong with it. It stays chosen, so that can be put right."""

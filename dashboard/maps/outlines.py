@@ -14,7 +14,7 @@ from fuzzycore.geodata.layer import Categories
 # More would slow the browser's panning.
 _MAX_AREAS = 3000
 _MAX_CORNERS = 40_000
-_ZONE_COLOR = "#1c2430"
+_ZONE_COLOR = "#ffffff"
 
 
 def training_outlines(cover: Classification, date: str) -> tuple[tuple[str, str], ...]:
