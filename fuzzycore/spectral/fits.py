@@ -142,6 +142,10 @@ def _capped(distances: Levels, threshold: float) -> Levels:
 
 def _split(distances: Levels, standing_out: float) -> float:
     plain = _otsu_between(distances)
+    # A few glints or flames can lie so far out that even the capped split would mark only them.
+    floor = distances.quantile(1 - standing_out / _IMPLAUSIBLE_TIMES)
+    if plain > floor > distances.values[0]:
+        plain = _otsu_between(distances.mapped(np.minimum(distances.values, floor)))
     capped = _capped(distances, plain)
     threshold = _otsu_between(capped)
     marked = distances.pixels[distances.values > threshold].sum() / distances.count

@@ -45,3 +45,10 @@ def test_the_split_fit_gets_gentler_as_classes_overlap():
 def test_a_little_evidence_does_not_cut_the_noise_in_two():
     noise = np.random.default_rng(0).uniform(size=(20_000, 3)).sum(axis=1)
     assert np.mean(fit_to_split(Levels.from_values(noise), False, 0.001)(noise) <= 0.5) < 0.002
+
+
+def test_a_few_extreme_pixels_do_not_take_the_split_for_themselves():
+    values = two_classes(6)
+    glints = np.concatenate([values, np.full(15, 5000.0)])
+    plain, dazzled = (fit_to_split(Levels.from_values(each), False, 0.2) for each in (values, glints))
+    assert dazzled.crossings(0.5)[1] == pytest.approx(plain.crossings(0.5)[1], abs=2)
