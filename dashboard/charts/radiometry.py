@@ -12,8 +12,10 @@ _BINS, _DOTS = 64, 1500
 
 
 def _span(values: Array) -> tuple[float, float]:
-    low, high = np.quantile(values, [0.001, 0.995])
-    return float(low), float(high)
+    """Without the clouds, which would leave the ground a corner of the chart."""
+    low, first, third, high = np.quantile(values, [0.001, 0.1, 0.9, 0.999])
+    reach = third - first or np.inf
+    return float(max(low, first - reach)), float(min(high, third + reach))
 
 
 @dataclass(frozen=True)

@@ -52,4 +52,6 @@ def work_out(
         print(f"  {line}")
     for note in result.notes:
         print(f"Note: {note}")
+    for warning in result.warnings:
+        print(f"Warning: {warning}")
     print(f"Wrote to {out}: {', '.join(files)}")

@@ -51,7 +51,9 @@ class Reading:
 
     def of_dates(self, dates: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
         """The settings of dates, which have a name and a path so far, with these options added."""
-        from fuzzycore.project.shorthand import loaded_points
+        from fuzzycore.analysis.files import Files
+        from fuzzycore.analysis.prepare.registration import loaded_points
+        from fuzzycore.project.dates import Date
 
         names = [str(date["name"]) for date in dates]
         filled = [dict(date) for date in dates]
@@ -71,7 +73,7 @@ class Reading:
                     if field.name == "tile":
                         date["tiles"] = [*date.get("tiles", ()), Path(value).expanduser()]
                     elif field.name == "control_points":
-                        date |= loaded_points(Path(value).expanduser())
+                        date |= loaded_points(Path(value).expanduser(), Date.from_values(date), Files())
                     else:
                         date[field.name] = Path(value).expanduser() if field.name == "mask" else value
         return filled

@@ -14,6 +14,7 @@ from fuzzycore.analysis.detection import Detection
 from fuzzycore.analysis.places.marks import MarkedMap
 from fuzzycore.analysis.places.report import PlaceReport
 from fuzzycore.analysis.places.zone_layer import name_zones
+from fuzzycore.analysis.prepare.advice import advise
 from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.geodata.layer import Layer
 from fuzzycore.progress import Progress, silent
@@ -29,6 +30,8 @@ class Outcome:
     map_score: MapScore | None = None
     #: Zones and patches, for each step that has them.
     places: tuple[PlaceReport, ...] = ()
+    #: What in the images may spoil the result.
+    warnings: tuple[str, ...] = ()
 
     @property
     def mapping(self) -> list[Detection | Comparison | AccuracyReport]:
@@ -72,7 +75,7 @@ class Outcome:
     def summary(self) -> dict[str, Any]:
         """What ``summary.json`` holds."""
         merged = {key: value for part in self.parts for key, value in part.summary.items()}
-        return merged | {"summary": self.sentence, "notes": self.notes}
+        return merged | {"summary": self.sentence, "notes": self.notes, "warnings": list(self.warnings)}
 
 
 def steps_of(project: Project, workspace: Workspace) -> tuple[Step, ...]:
@@ -109,4 +112,11 @@ def work_out(project: Project, workspace: Workspace, progress: Progress = silent
         maps += [] if detection is None else [MarkedMap.from_detection(detection)]
         maps += [] if comparison is None else [MarkedMap.from_comparison(comparison)]
     places = tuple(PlaceReport.from_map(each, project, workspace, progress) for each in maps)
-    return Outcome(project, detection, comparison, accuracy, places=places)
+    advice = [] if detection is None else advise(project, detection.stack, workspace)
+    if comparison is not None:
+        ready_made = [name for name, kind in comparison.cover.kinds.items() if kind != "image"]
+        # Each date has a classifier of its own, so unlike values do no harm.
+        on_classes = advise(project, comparison.cover.stack, workspace, ready_made)
+        advice += [each for each in on_classes if each.topic != "values"]
+    warnings = tuple(dict.fromkeys(each.text for each in advice))
+    return Outcome(project, detection, comparison, accuracy, places=places, warnings=warnings)

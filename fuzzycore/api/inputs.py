@@ -10,12 +10,12 @@ from typing import Any
 import xarray as xr
 
 from fuzzycore.analysis.prepare.facts import on_its_own
+from fuzzycore.analysis.prepare.registration import loaded_points
 from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.labelled import scene_from_xarray, scene_to_xarray
 from fuzzycore.geodata.scene import Scene
 from fuzzycore.project.dates import Date
-from fuzzycore.project.shorthand import loaded_points
 
 File = str | os.PathLike[str]
 Raster = File | xr.DataArray | xr.Dataset
@@ -112,7 +112,7 @@ class Inputs:
         given = {each.name: getattr(image, each.name) for each in fields(image)}
         source, points, tiles = given.pop("source"), given.pop("control_points"), given.pop("tiles")
         nodata = Date.from_values({"name": "image", "path": "image", "nodata": image.nodata}).nodata
-        return {
+        settings = {
             **{key: value for key, value in given.items() if value is not None},
             "path": self.place(source, label, nodata),
             "tiles": [
@@ -120,12 +120,11 @@ class Inputs:
                 for tile in (tiles if isinstance(tiles, list | tuple) else [tiles])
             ],
             "mask": None if image.mask is None else self.place(image.mask, f"{label} mask"),
-            **(
-                loaded_points(Path(points))
-                if isinstance(points, str | os.PathLike)
-                else {"control_points": points.tolist() if hasattr(points, "tolist") else points}
-            ),
         }
+        if isinstance(points, str | os.PathLike):
+            date = Date.from_values({"name": "image", **settings})
+            return settings | loaded_points(Path(points), date, self.workspace())
+        return settings | {"control_points": points.tolist() if hasattr(points, "tolist") else points}
 
     def workspace(self) -> Workspace:
         return Workspace(arrays=self.arrays, untagged=self._untagged)

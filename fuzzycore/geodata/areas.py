@@ -16,11 +16,9 @@ from fuzzycore.arrays import Array
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.grid import TIE, describe_extent, is_placed
 from fuzzycore.geodata.layer import Reader, Remembered
+from fuzzycore.geodata.polygons import on_grid, polygons_in, with_short_edges
 from fuzzycore.geodata.vectors import Features
 from fuzzycore.geodata.windows import THREADS, Window
-
-# A straight edge bends in another CRS, so long ones are cut into at least this many parts.
-_PARTS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,15 +45,11 @@ class Area:
     def polygons(self, grid: GeoBox) -> Array:
         """The parts that lie on a grid, in its columns and rows."""
         own = self.features
-        shapes = own.geometries[shapely.get_dimensions(own.geometries) == 2]
-        if own.crs and grid.crs and own.crs != grid.crs.proj:
-            west, south, east, north = shapely.total_bounds(shapes)
-            shapes = shapely.segmentize(shapes, max(east - west, north - south, 1e-9) / _PARTS)
-        placed = shapely.make_valid(Features(own.label, shapes, {}, own.crs).in_pixels(grid))
-        parts = shapely.get_parts(
-            shapely.get_parts(shapely.intersection(placed, shapely.box(0, 0, *grid.shape.wh)))
-        )
-        return np.asarray(parts[shapely.area(parts) > 0])
+        shapes = polygons_in(own.geometries)[0]
+        if own.crs and grid.crs:
+            shapes = with_short_edges(shapes, own.crs)
+        placed = polygons_in(on_grid(Features(own.label, shapes, {}, own.crs), grid)[0])[0]
+        return polygons_in(shapely.intersection(placed, shapely.box(0, 0, *grid.shape.wh)))[0]
 
     def crop(self, grid: GeoBox) -> GeoBox:
         """The part of a grid that holds the area. Bare rows and columns stay whole, to keep their numbers."""

@@ -4,11 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pyproj import CRS
-
 from fuzzycore.errors import InputError
 from fuzzycore.fuzzy.names import fold
-from fuzzycore.geodata.control_points import read_control_points
 from fuzzycore.project.classes import Ancillary, ClassEntry
 
 
@@ -32,19 +29,6 @@ def named_classes(names: Mapping[str, str]) -> list[ClassEntry]:
     for label, name in names.items():
         labels.setdefault(spellings.setdefault(fold(str(name)), name), []).append(label)
     return [ClassEntry.from_values({"name": name, "labels": own}) for name, own in labels.items()]
-
-
-def loaded_points(path: Path) -> dict[str, Any]:
-    """A date's settings for the control points in a file. The project then holds them itself."""
-    points, crs = read_control_points(path)
-    return {"control_points": [tuple(point) for point in points], "control_crs": crs_text(crs)}
-
-
-def crs_text(crs: CRS | None) -> str | None:
-    if crs is None:
-        return None
-    code = crs.to_authority(min_confidence=100)
-    return ":".join(code) if code and code[1].isdecimal() else crs.to_wkt()
 
 
 def by_place(zones: Path | None, name_field: str | None, min_patch: float | None) -> dict[str, Any]:

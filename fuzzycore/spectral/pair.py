@@ -47,7 +47,8 @@ class Pair:
         if not matches:
             raise InputError(
                 f'"{before.label}" has {len(before.bands)} bands and "{after.label}" has {len(after.bands)}, '
-                "and their names do not say which correspond. List the bands to use for each date, in "
+                "and their names and roles do not say which correspond. "
+                "List the bands to use for each date, in "
                 "matching order (--before-bands and --after-bands), or give their roles or the sensor "
                 "(--roles, --sensor). On the Data tab, these are on the date's card."
             )

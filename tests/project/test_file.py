@@ -63,7 +63,7 @@ def test_paths_move_with_the_project(tmp_path):
         ("format_version = 1", "format_version = 2", "Upgrade"),
         ("smooth =", "smoth =", 'Did you mean "smooth"'),
         ("cut = 0.4", "cut = 4", '"threshold.cut" is 4'),
-        ("cut = 0.4", "cut = 0,4", "line 5"),
+        ("cut = 0.4", "cut = 0,4", f"line {TEXT.splitlines().index('cut = 0.4') + 1}"),
         ("cut = 0.4", "cut = true", '"threshold.cut" is True'),
         ("b = 0.24", "b = 20", "a < b < c"),
         ("b = 0.24", "", '"membership.curve.b" is missing'),

@@ -10,12 +10,11 @@ from dashboard.maps.pictures import Focus, MapContent
 from dashboard.state import Session
 from dashboard.tab import Screen
 from dashboard.tabs.data.page import DataPage, Survey
-from fuzzycore.analysis.prepare.registration import TOLERATED_ERROR
+from fuzzycore.analysis.prepare.registration import TOLERATED_ERROR, loaded_points
 from fuzzycore.analysis.prepare.tying import Tying
 from fuzzycore.errors import Incomplete, InputError
 from fuzzycore.progress import Progress
 from fuzzycore.project.recipe import Project
-from fuzzycore.project.shorthand import loaded_points
 
 _CHIP = 61
 
@@ -102,8 +101,8 @@ class RegistrationPage(DataPage):
 
     def on_load_points(self, _: str, value: Any) -> None:
         if (path := self.session.library.chosen(value)) is not None:
-            self._half = None
-            self.edit_date(self._tying(self.session.project).date, **loaded_points(path))
+            self._half, date = None, self._tying(self.session.project).date
+            self.edit_date(date, **loaded_points(path, date, self.session.workspace))
 
 
 def _tags(places: list[tuple[float, float]]) -> tuple[tuple[float, float, str], ...]:

@@ -171,7 +171,7 @@ def _on_values(pair: Pair, before: str, after: str, first: Array, second: Array)
             f"{format_number(ends[0][at])} to {format_number(ends[1][at])} in {name}"
             for name, ends in ((before, (low, high)), (after, (other_low, other_high)))
         ]
-        where = f"half of band {pair.numbers[at]} lies from {' but from '.join(ranges)}"
+        where = f"band {pair.numbers[at]} is typically {', but '.join(ranges)}"
         yield Advice("values", f"The dates have unlike values: {where}. {remedy}")
     elif None not in (kinds := (pair.before.quantity, pair.after.quantity)) and kinds[0] != kinds[1]:
         yield Advice("values", f"{before} holds {kinds[0]} and {after} {kinds[1]}. {remedy}")

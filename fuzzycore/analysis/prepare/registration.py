@@ -1,11 +1,15 @@
 """Where control points put a date."""
 
+from pathlib import Path
+from typing import Any
+
 from odc.geo.geobox import GeoBox
+from pyproj import CRS
 
 from fuzzycore.analysis.prepare.opened import OpenFiles
 from fuzzycore.analysis.prepare.scenes import prepare
 from fuzzycore.errors import InputError
-from fuzzycore.geodata.control_points import ControlPoint, Registration
+from fuzzycore.geodata.control_points import ControlPoint, Registration, read_control_points
 from fuzzycore.geodata.grid import is_placed
 from fuzzycore.geodata.stack import Unregistered
 from fuzzycore.project.dates import Date
@@ -57,3 +61,16 @@ def registered(date: Date, own: GeoBox, frame: GeoBox | None) -> tuple[GeoBox, s
     count = len(date.control_points)
     note = f"it is registered by {count} control points, with an RMSE of {fit.rmse:.2f} pixels"
     return GeoBox(own.shape, fit.transform, crs), note
+
+
+def loaded_points(path: Path, date: Date, files: OpenFiles) -> dict[str, Any]:
+    """A date's settings for the control points in a file. The project then holds them itself."""
+    points, crs = read_control_points(path, prepare(date, files).grid)
+    return {"control_points": [tuple(point) for point in points], "control_crs": crs_text(crs)}
+
+
+def crs_text(crs: CRS | None) -> str | None:
+    if crs is None:
+        return None
+    code = crs.to_authority(min_confidence=100)
+    return ":".join(code) if code and code[1].isdecimal() else crs.to_wkt()

@@ -11,7 +11,7 @@ from pyproj import CRS, Transformer
 
 from fuzzycore.analysis.prepare.alignment import alone
 from fuzzycore.analysis.prepare.opened import OpenFiles
-from fuzzycore.analysis.prepare.registration import anchor_of, points_of
+from fuzzycore.analysis.prepare.registration import anchor_of, crs_text, points_of
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.control_points import ControlPoint, Registration
 from fuzzycore.geodata.grid import PixelMapping, is_placed
@@ -19,7 +19,6 @@ from fuzzycore.geodata.stack import Stack
 from fuzzycore.geodata.vectors import Features
 from fuzzycore.project.dates import Date
 from fuzzycore.project.recipe import Project
-from fuzzycore.project.shorthand import crs_text
 
 Place = tuple[float, float]
 

@@ -126,7 +126,12 @@ def wander(library, data, seed, steps):
             edits += session.project != before
         except InputError:
             session.project = before
-            html = look(tab, session, chance)
+            try:
+                html = look(tab, session, chance)
+            except InputError:
+                # What one tab accepts with a warning may leave another without a result.
+                session.project = project
+                html = look(tab, session, chance)
     assert from_bytes(to_text(session.project).encode(), "saved") == session.project
     return edits
 
