@@ -99,6 +99,7 @@ VARIATIONS = {
     "order": each_line("{2},{1},{3},{0}"),
     "zeros": CLEAN.replace(",2\n", ",2.0\n").replace(",1.5", ",1.50"),
     "escaped formulas": CLEAN.replace("=", "'=").replace("-", "'-"),
+    "full-width digits": CLEAN.replace("-3.75", "－３．７５"),
     "signs": CLEAN.replace("45.5", "+45.5°").replace("-", "−"),
     **{code: CLEAN.encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")},
 }

@@ -14,10 +14,10 @@ _DECLARED = re.compile(r'"?sep=([^\w\n"])"?[,;\t ]*(?=\n)', re.I)
 _OPEN_QUOTE = "a quotation mark opens a cell, but does not close it. Close or remove it."
 
 
-def as_text(content: bytes, label: str) -> str:
+def as_text(content: bytes, label: str, code_page: str | None = None) -> str:
     """With one kind of line end, which also ends the last line."""
     try:
-        text = decode(content, label)
+        text = decode(content, label, code_page)
     except UnicodeDecodeError as error:
         raise unreadable_table(label) from error
     # DOS programs end a file with Ctrl-Z.

@@ -49,7 +49,8 @@ def read_links(path: Path, label: str) -> Links:
         for row in table.titles:
             crs = crs or _declared_crs(",".join(map(str, row.cells)), label)
     else:
-        text = as_text(content, label)
+        # Only the numbers matter, and they are the same in every code page.
+        text = as_text(content, label, "latin-1")
         crs = _declared_crs(text, label)
         text = _CRS_LINE.sub("", text)
         bare = _without_header(text, f'"{label}"')
@@ -64,7 +65,7 @@ def read_links(path: Path, label: str) -> Links:
 
 def _declared_crs(text: str, label: str) -> CRS | None:
     line = _CRS_LINE.search(text)
-    definition = line[1].strip(' \t,;"') if line else ""
+    definition = " ".join(line[1].split()).strip(' ,;"') if line else ""
     if not definition:
         return None
     try:

@@ -13,6 +13,8 @@ _BY_MARK = {
     )
     for mark, other in (".,", ",.")
 }
+# The true minus sign, and what an East Asian keyboard types.
+_ASCII = str.maketrans("−－＋．，０１２３４５６７８９", "--+.,0123456789")
 
 
 def readings(text: str) -> dict[str, str]:
@@ -23,7 +25,7 @@ def readings(text: str) -> dict[str, str]:
     """
     found = {}
     for mark, pattern in _BY_MARK.items():
-        if match := pattern.fullmatch(text.replace("−", "-")):
+        if match := pattern.fullmatch(text.translate(_ASCII)):
             sign, whole, grouping, fraction, power = match.groups("")
             whole = whole.replace(grouping, "") or "0"
             found[mark] = f"{sign}{whole}{'.' if fraction else ''}{fraction}{power}"
