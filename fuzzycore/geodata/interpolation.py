@@ -36,6 +36,9 @@ class Interpolated:
         self._corners = PixelMapping(
             GeoBox(grid.shape, grid.transform @ Affine.translation(-0.5, -0.5), grid.crs), position
         )
+        # Whether x follows the column alone, and y the row.
+        x, y = locate(self._centres, np.arange(2), np.arange(2))
+        self._upright = (x.shape, y.shape) == ((1, 2), (2, 1))
         slopes = _slopes(self._centres, grid, position)
         if self._kind == kernels.AVERAGE:
             # GDAL averages the upright box between a pixel's top left and bottom right corners.
@@ -49,18 +52,8 @@ class Interpolated:
         out = np.full((len(indexes), *window.shape), np.nan, dtype=np.float32)
         rows, cols = (np.arange(part.start, part.stop, part.step) for part in window.slices)
         places = locate(self._centres, rows, cols)
-        axes = []
-        for place, span, size in zip(places, self._spans_at(rows, cols), self._shape[::-1], strict=True):
-            reach = span / 2 - 2 * TIE if self._kind == kernels.AVERAGE else 0
-            place = np.where((place + TIE + reach >= 0) & (place + TIE - reach < size), place, np.nan)
-            if self._stride > 1:
-                last = (size - 1) // self._stride + 1 - 2 * TIE
-                place = (place - 0.5) / self._stride + 0.5
-                place = place if self._kind == kernels.AVERAGE else np.minimum(place, last)
-                span = np.maximum(span / self._stride, 1)
-            axes.append((place, span))
-        (x, wide), (y, high) = axes
-        if self._centres.is_affine and self._is_upright():
+        (x, wide), (y, high) = map(self._along_axis, places, self._spans_at(rows, cols), self._shape[::-1])
+        if self._upright:
             (i,), (j,) = np.nonzero(~np.isnan(y[:, 0])), np.nonzero(~np.isnan(x[0]))
             if len(i) and len(j):
                 down, across = slice(i[0], i[-1] + 1), slice(j[0], j[-1] + 1)
@@ -71,10 +64,17 @@ class Interpolated:
             self._fill(indexes, [x, y, wide, high], out, upright=False)
         return out
 
-    def _is_upright(self) -> bool:
-        """Whether x follows the column alone and y the row, whatever the shape of the window."""
-        x, y = locate(self._centres, np.arange(2), np.arange(2))
-        return x.shape == (1, 2) and y.shape == (2, 1)
+    def _along_axis(self, places: Array, spans: Array, size: int) -> tuple[Array, Array]:
+        """In pixels of the thinned source, with NaN for a place that takes nothing from it."""
+        averaging = self._kind == kernels.AVERAGE
+        reach = np.maximum(spans / 2 - 2 * TIE, 0) if averaging else 0
+        places = np.where((places + TIE + reach >= 0) & (places + TIE - reach < size), places, np.nan)
+        if self._stride == 1:
+            return places, spans
+        end = -(-size // self._stride)
+        return np.clip((places - 0.5) / self._stride + 0.5, 0, end - 2 * TIE), np.maximum(
+            spans / self._stride, 1
+        )
 
     def _spans_at(self, rows: Array, cols: Array) -> list[Array]:
         if self._kind != kernels.AVERAGE or self._centres.is_affine:
