@@ -89,7 +89,7 @@ def mosaic(tiles: Sequence[Scene], resampling: Resampling = "nearest", codes: bo
     positions = _matching_bands(tiles)
     grid = _union(tiles)
     laid = [
-        _Tile(tile.on_grid(grid, None, resampling), each, _extent(tile, grid))
+        _Tile(_in_colors(tile).on_grid(grid, None, resampling), each, _extent(tile, grid))
         for tile, each in zip(tiles, positions, strict=True)
     ]
     source = _Tiled(grid, laid, codes)
@@ -107,6 +107,17 @@ def mosaic(tiles: Sequence[Scene], resampling: Resampling = "nearest", codes: bo
         class_names=_class_names(tiles),
         palette={code: color for tile in reversed(tiles) for code, color in tile.palette.items()},
         clouds=None,
+    )
+
+
+def _in_colors(tile: Scene) -> Scene:
+    """Halfway between two entries of a palette lies any colour, so only their colours can be interpolated."""
+    if all(band.lookup is None for band in tile.bands):
+        return tile
+    whole = _Tile(tile, tuple(range(len(tile.bands))), Window.whole(tile.grid))
+    source = _Tiled(tile.grid, [whole], codes=False)
+    return replace(
+        tile, bands=tuple(_band(source, index, [band]) for index, band in enumerate(tile.bands, 1))
     )
 
 
