@@ -1,7 +1,9 @@
 """How far two dates are out of register, measured on a few windows."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -22,7 +24,8 @@ _ROLES = ("red", "nir", "swir1", "green", "swir2", "nir2")
 _CREDIBLE, _CERTAIN = 7, 20
 _MAX_RIVALRY = 0.6
 _LEAST_VALID = 0.1
-_PROBES = 32
+# Across the scene, in the search for its valid part.
+_PROBES = 64
 # In pixels. Relief and shadows part true matches by about this much, and chance by far more.
 _AGREEING = 2.0
 
@@ -47,17 +50,34 @@ def measure_shift(pair: Pair) -> Shift | None:
         return None
     bands = _sharpest_bands(pair)
     regular = _regular_windows(grid)
+    read = cache(_read)
+    windows = [window for window in regular if _valid(*read(bands[0], window)).mean() > _LEAST_VALID]
     # Finding the valid part reads rows all over the scene, which most scenes can do without.
-    windows = [window for window in regular if _valid(bands[0], window).mean() > _LEAST_VALID]
     if 2 * len(windows) <= len(regular):
         windows = _valid_windows(bands[0], regular[0]) or windows
-    found = {window: peak for window in windows if (peak := _best_peak(bands, window))}
-    if not found or (
-        len(found) == 1 and len(windows) > 2 and max(p.strength for p in found.values()) < _CERTAIN
-    ):
+    found = _match(bands, windows, read)
+    # One window among several that matches only faintly may show a drifting cloud, or chance.
+    lone = len(found) == 1 and len(windows) > 2 and all(peak.strength < _CERTAIN for peak in found.values())
+    if lone or not found:
         return None
     places = np.array([(window.col, window.row) for window in found], dtype=float)
     return _combined(places, np.array([(peak.cols, peak.rows) for peak in found.values()]))
+
+
+def _match(
+    bands: list[Pair], windows: list[Window], read: Callable[[Pair, Window], tuple[Array, Array]]
+) -> dict[Window, Peak]:
+    """The strongest credible peak of each window. Another season may leave little alike in one band."""
+    found: dict[Window, Peak] = {}
+    for band in bands:
+        for window in windows:
+            to_beat = found[window].strength if window in found else _CREDIBLE
+            peak = correlate(*read(band, window)) if to_beat < _CERTAIN else None
+            if peak and peak.strength > to_beat and peak.rivalry < _MAX_RIVALRY:
+                found[window] = peak
+        if 2 * sum(peak.strength >= _CERTAIN for peak in found.values()) > len(windows):
+            break
+    return found
 
 
 def _sharpest_bands(pair: Pair) -> list[Pair]:
@@ -85,16 +105,20 @@ def _fast_size(most: int) -> int:
     return next(size for size in range(most, 0, -1) if 30**8 % (size - 1) == 0)
 
 
-def _valid(band: Pair, window: Window) -> Array:
+def _read(band: Pair, window: Window) -> tuple[Array, Array]:
     before, after = band.read(window)
-    return ~(np.isnan(before[0]) | np.isnan(after[0]))
+    return before[0], after[0]
+
+
+def _valid(before: Array, after: Array) -> Array:
+    return ~(np.isnan(before) | np.isnan(after))
 
 
 def _valid_windows(band: Pair, like: Window) -> list[Window]:
     """Windows of one size on the valid pixels of a thinned image, each as far from the others as can be."""
     grid = band.grid
-    step = max(min(like.height, like.width) // 2, 1, max(grid.height, grid.width) // (4 * _PROBES))
-    valid = _valid(band, replace(Window.whole(grid, step), rough=True))
+    step = max(min(like.shape) // 4, max(grid.height, grid.width) // _PROBES)
+    valid = _valid(*_read(band, replace(Window.whole(grid, step), rough=True)))
     padded = np.pad(valid, 1).astype(int)
     around = sum(np.roll(padded, (down, across), (0, 1)) for down in (-1, 0, 1) for across in (-1, 0, 1))
     support = np.asarray(around)[1:-1, 1:-1][valid]
@@ -108,18 +132,6 @@ def _valid_windows(band: Pair, like: Window) -> list[Window]:
         windows.append(replace(like, row=row, col=col))
         apart = np.minimum(apart, (np.abs(corners - (row, col)) / size).max(axis=1))
     return windows
-
-
-def _best_peak(bands: list[Pair], window: Window) -> Peak | None:
-    best = None
-    for band in bands:
-        before, after = band.read(window)
-        peak = correlate(before[0], after[0])
-        if peak and peak.rivalry < _MAX_RIVALRY and peak.strength > (best.strength if best else _CREDIBLE):
-            best = peak
-            if best.strength > _CERTAIN:
-                break
-    return best
 
 
 def _combined(places: Array, shifts: Array) -> Shift | None:
