@@ -27,6 +27,7 @@ from fuzzycore.geodata.sources import (
     FileSource,
     FileState,
     file_state,
+    has_bare_degrees,
     open_dataset,
     sensor_model_points,
 )
@@ -283,6 +284,8 @@ def _notes(dataset: DatasetReader, source: FileSource, bands: list[Band]) -> lis
         notes.append("values are rescaled by the file's own scale and offset")
     if dataset.crs is None and len(dataset.gcps[0]) >= 3:
         notes.append("it is placed by a first-order fit to its control points")
+    elif has_bare_degrees(dataset):
+        notes.append("its longitudes and latitudes are taken to be those of WGS 84")
     elif sensor_model_points(dataset):
         notes.append("it is placed roughly by its sensor model (RPC), without correction for the terrain")
     return notes

@@ -2,8 +2,10 @@
 
 import contextlib
 import os
+import re
 import threading
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
 from pathlib import Path
@@ -40,6 +42,7 @@ _ALPHA_SAMPLE = 256
 # Up to this step it is faster to read whole strips of rows and thin them than to read row by row.
 _STRIP_STEP, _STRIP_ROWS = 4, 64
 _open_lock = threading.Lock()
+_complete: deque[tuple[str, FileState]] = deque(maxlen=512)
 
 
 class Source(Protocol):
@@ -149,12 +152,23 @@ def sensor_model_points(dataset: DatasetReader) -> list[GroundControlPoint]:
     return [GroundControlPoint(*corner) for corner in corners] if np.isfinite([x, y]).all() else []
 
 
+def has_bare_degrees(dataset: DatasetReader) -> bool:
+    """Whether a NetCDF variable has axes of longitude and latitude, but names no datum."""
+    if dataset.driver != "netCDF" or dataset.crs or dataset.transform.is_identity:
+        return False
+    tags = {key.lower(): value.lower() for key, value in dataset.tags().items()}
+    in_degrees = any(key.endswith("#units") and re.match("degrees?_?n", units) for key, units in tags.items())
+    return in_degrees and max(abs(dataset.bounds.top), abs(dataset.bounds.bottom)) <= 90 + dataset.res[1]
+
+
 def _grid_of(dataset: DatasetReader) -> GeoBox:
     points, points_crs = dataset.gcps
     if dataset.crs is None and len(points) >= 3:
         return GeoBox(dataset.shape, from_gcps(points), points_crs.to_wkt() if points_crs else None)
     if points := sensor_model_points(dataset):
         return GeoBox(dataset.shape, from_gcps(points), "EPSG:4326")
+    if has_bare_degrees(dataset):
+        return GeoBox(dataset.shape, dataset.transform, "EPSG:4326")
     located = dataset.crs and not dataset.transform.is_identity
     return GeoBox(dataset.shape, dataset.transform, dataset.crs.to_wkt() if located else None)
 
@@ -225,6 +239,13 @@ class FileSource:
             needed += int(offset) if offset.isdecimal() else 0
             if header.get("file_compression", "0") == "0" and Path(dataset.name).stat().st_size < needed:
                 raise self._damaged()
+        if dataset.driver == "JP2OpenJPEG":
+            # One pixel costs the decoding of a tile, which adds up to seconds for a product.
+            file = dataset.name.partition(",")[2] if dataset.name.startswith(_PART_OF_FILE) else dataset.name
+            if (state := (dataset.name, file_state(file))) not in _complete.copy():
+                self.read([dataset.count], Window(dataset.height - 1, dataset.width - 1, 1, 1))
+                _complete.append(state)
+            return
         # Some formats, such as BMP, store the top row last.
         for row in (0, dataset.height - 1):
             self.read([dataset.count], Window(row, dataset.width - 1, 1, 1))

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 import rasterio
@@ -8,6 +10,7 @@ from fuzzycore.errors import InputError
 from fuzzycore.geodata.access import AllowedFolders
 from fuzzycore.geodata.opening import open_scene
 from fuzzycore.geodata.windows import Window
+from tests.products import pack, write_landsat, write_safe
 from tests.rasters import write_raster
 
 PIXELS = np.arange(16, dtype=np.uint8).reshape(4, 4)
@@ -177,3 +180,62 @@ def test_overviews_must_be_a_geotiff(folders):
     write_raster(folders.uploads / "image.tif.ovr", PIXELS, driver="ENVI", suffix="ADD")
     with pytest.raises(InputError, match=r"image\.tif\.ovr"):
         folders.check(folders.uploads / "image.tif")
+
+
+def test_products_pass_also_where_only_their_own_files_are_allowed(folders, data):
+    landsat, safe = write_landsat(data), write_safe(folders.uploads)
+    (data / "metadata.xml").write_text("<other/>")
+    write_raster(data / "envi.bsq", PIXELS, driver="ENVI")
+    paths = [
+        landsat,
+        next(landsat.glob("*MTL.txt")),
+        next(landsat.glob("*B4.TIF")),
+        pack(landsat, ".tar.gz"),
+        safe / "MTD_MSIL2A.xml",
+        next(safe.rglob("*B04_10m.jp2")),
+        pack(safe, ".zip"),
+        data / "envi.hdr",
+        write_raster(data / "red.tif", PIXELS),
+    ]
+    for path in paths:
+        folders.check(path)
+        own = AllowedFolders([Path(state[0]) for state in open_scene(path).files], data / "none")
+        own.check(path)
+        assert not own.contains(data / "image.tif")
+
+
+@pytest.mark.parametrize(
+    "name", ["SR_B2.TIF", "QA_PIXEL.TIF", "MTL.txt", "SR_B2.TIF.ovr", "SR_B2.TIF.MSK", "SR_B2.TIF.aux.xml"]
+)
+def test_a_product_with_a_member_outside_is_refused_before_it_is_read(folders, data, outside, name):
+    folder = write_landsat(data)
+    member = folder / f"{folder.name}_{name}"
+    member.unlink(missing_ok=True)
+    # Reading it would give another error.
+    outside.write_text("private")
+    member.symlink_to(outside)
+    for path in (folder, folder / f"{folder.name}_SR_B2.TIF"):
+        with pytest.raises(InputError, match=f'{name}" lies outside the folders'):
+            folders.check(path)
+
+
+def test_a_folder_or_archive_linked_from_outside_is_refused(folders, data, outside):
+    safe = write_safe(data, "1C")
+    images = next(safe.rglob("IMG_DATA"))
+    images.symlink_to(images.rename(outside.with_name("images")))
+    (folders.uploads / "order").mkdir()
+    (folders.uploads / "order" / "scene.tar").symlink_to(pack(write_landsat(outside.parent)))
+    for path in (safe, folders.uploads / "order"):
+        with pytest.raises(InputError, match="lies outside the folders"):
+            folders.check(path)
+
+
+@pytest.mark.parametrize("suffix", [None, ".zip"])
+def test_overviews_named_by_a_member_are_refused(folders, data, outside, suffix):
+    folder = write_landsat(data)
+    (folder / f"{folder.name}_SR_B2.TIF.aux.xml").write_text(
+        '<PAMDataset><Metadata domain="OVERVIEWS">'
+        f'<MDI key="OVERVIEW_FILE">{outside}</MDI></Metadata></PAMDataset>'
+    )
+    with pytest.raises(InputError, match="points at another file"):
+        folders.check(pack(folder, suffix) if suffix else folder)

@@ -6,6 +6,7 @@ from affine import Affine
 from numpy.testing import assert_allclose, assert_array_equal
 from rasterio.control import GroundControlPoint
 from rasterio.enums import ColorInterp
+from rasterio.rpc import RPC
 
 from fuzzycore.errors import InputError
 from fuzzycore.geodata import opening
@@ -190,3 +191,74 @@ def test_an_image_past_a_limit_is_refused(path, monkeypatch, limit, value, text)
     monkeypatch.setattr(opening, limit, value)
     with pytest.raises(InputError, match=f"The limit is .*{text}"):
         open_scene(write_raster(path, [PIXELS] * 2))
+
+
+@pytest.mark.parametrize(
+    ("name", "suffix"), [("image", "ADD"), ("image.bsq", "ADD"), ("image.dat", "REPLACE")]
+)
+def test_an_envi_image_opens_by_its_header(tmp_path, name, suffix):
+    image = write_raster(tmp_path / name, [PIXELS] * 2, driver="ENVI", suffix=suffix)
+    write_raster(tmp_path / "image.tif", PIXELS + 1)
+    header = next(tmp_path.glob("*.hdr"))
+    assert_array_equal(read(header), [PIXELS] * 2)
+    assert {str(image), str(header)} <= {state[0] for state in open_scene(header).files}
+
+
+def test_a_header_without_its_image_says_so(tmp_path):
+    write_raster(tmp_path / "image.bsq", PIXELS, driver="ENVI").unlink()
+    with pytest.raises(InputError, match=r'"image.hdr" only describes an image'):
+        open_scene(tmp_path / "image.hdr")
+
+
+@pytest.mark.parametrize("placed", [False, True])
+@pytest.mark.parametrize(
+    ("name", "driver", "world"),
+    [
+        ("a.png", "PNG", "a.pgw"),
+        ("a.jpg", "JPEG", "a.jgw"),
+        ("a.bmp", "BMP", "a.bpw"),
+        ("a.jp2", "JP2OpenJPEG", "a.j2w"),
+    ],
+)
+def test_a_picture_opens_with_or_without_a_world_file(tmp_path, name, driver, world, placed):
+    grey = np.full((3, 8, 8), 100, dtype=np.uint8)
+    path = write_raster(tmp_path / name, grey, driver=driver, crs=None, transform=None)
+    if placed:
+        (tmp_path / world).write_text("30\r\n0\r\n0\r\n-30\r\n500015\r\n4999985\r\n")
+    assert_array_equal(read(path), grey)
+    assert open_scene(path).grid.transform == (TRANSFORM if placed else Affine.identity())
+
+
+@pytest.mark.parametrize(
+    ("name", "tags", "expected"),
+    [
+        ("site_2001-07-30.tif", {}, "2001-07-30"),
+        ("site_20010730T1015.tif", {"TIFFTAG_DATETIME": "2020:01:02 03:04:05"}, "2001-07-30"),
+        ("site_20200102.tif", {"ACQUISITION_DATE": "2001-07-30T10:15:00Z"}, "2001-07-30"),
+        ("LE07_L1TP_195025_20010730_20170204_01_T1_stack.tif", {}, "2001-07-30"),
+        ("site.tif", {"TIFFTAG_DATETIME": "2020:01:02 03:04:05", "EXIF_DateTime": "2020:01:02"}, None),
+        ("site.tif", {"ACQUISITION_DATE": "01/02/2001"}, None),
+        ("change_20010730_20130707.tif", {}, None),
+        ("tile_45120304_2001.tif", {}, None),
+        ("site_20011330.tif", {}, None),
+    ],
+)
+def test_the_date_comes_from_tags_or_from_an_unmistakable_name(tmp_path, name, tags, expected):
+    with rasterio.open(write_raster(tmp_path / name, PIXELS), "r+") as dataset:
+        dataset.update_tags(**tags)
+    assert open_scene(tmp_path / name).acquired == expected
+
+
+def test_a_sensor_model_places_an_image_roughly(path):
+    def term(position, factor=1.0):
+        return [factor * (each == position) for each in range(20)]
+
+    model = RPC(
+        height_off=500, height_scale=100, lat_off=45, lat_scale=0.003, long_off=10, long_scale=0.004,
+        line_off=2.5, line_scale=3, samp_off=3.5, samp_scale=4,
+        line_num_coeff=term(2, -1), line_den_coeff=term(0), samp_num_coeff=term(1), samp_den_coeff=term(0),
+    )  # fmt: skip
+    scene = open_scene(write_raster(path, PIXELS, transform=None, crs=None, rpcs=model))
+    assert scene.grid.transform.almost_equals(Affine(0.001, 0, 9.996, 0, -0.001, 45.003), 1e-7)
+    assert scene.grid.crs == "EPSG:4326"
+    assert "without correction for the terrain" in scene.notes[0]

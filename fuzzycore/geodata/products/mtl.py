@@ -48,6 +48,8 @@ def read_mtl(data: bytes, label: str) -> Mtl:
     groups: _Groups = {}
     for group, key, value in reader(text, label):
         groups.setdefault(group.strip().upper(), {})[key.strip().upper()] = value.strip().strip("\"'").strip()
+    if not groups:
+        raise damaged(label, "it is not laid out as an MTL in text, XML or JSON" if text else "it is empty")
     about = _merged(groups, _ABOUT)
     satellite = re.fullmatch(r"LANDSAT[_ -]?0?([1-9])", about.get("SPACECRAFT_ID", "").upper())
     sensor = _SENSORS.get(re.split(r"[^A-Z]", about.get("SENSOR_ID", "").upper())[0])
@@ -60,6 +62,9 @@ def read_mtl(data: bytes, label: str) -> Mtl:
     sun_elevation = number(about.get("SUN_ELEVATION"), "SUN_ELEVATION", label)
     if sun_elevation is not None and abs(sun_elevation) > 90:
         raise damaged(label, f"SUN_ELEVATION is {sun_elevation:g}, which is no angle from -90 to 90")
+    day = about.get("DATE_ACQUIRED") or about.get("ACQUISITION_DATE")
+    if day and iso_date(day) is None:
+        raise damaged(label, f'DATE_ACQUIRED is "{day[:40]}", which is no date like 2001-07-30')
     for key, name in about.items():
         if "FILE_NAME" in key:
             check_file_name(name, label)
@@ -68,7 +73,7 @@ def read_mtl(data: bytes, label: str) -> Mtl:
         sensor=sensor,
         level=level,
         collection=int(number(collection, "COLLECTION_NUMBER", label) or 0),
-        acquired=iso_date(about.get("DATE_ACQUIRED") or about.get("ACQUISITION_DATE")),
+        acquired=iso_date(day),
         sun_elevation=sun_elevation,
         files=_band_files(about),
         quality_file=about.get("FILE_NAME_QUALITY_L1_PIXEL") or about.get("FILE_NAME_BAND_QUALITY"),

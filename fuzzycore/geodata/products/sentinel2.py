@@ -161,7 +161,7 @@ def _described(tree: Tree, layers: _Layers, bands: dict[str, Path]) -> Product |
     present = {part.band for part in layers.values()}
     level = "2A" if "SCL" in present or layers[first].metres else "1C" if "B10" in present else None
     by_folder = [facts for facts in map(facts_in_name, titled) if _agree(facts, named)]
-    facts = _merged([*documents, named, *by_folder, Facts(level=level)])
+    facts = _merged([Facts(acquired=named.acquired), *documents, named, *by_folder, Facts(level=level)])
     offsets, how = _offsets(facts, bands, any(each.quantification for each in documents))
     whole = facts.quantification or _QUANTIFICATION
     scalings: dict[str, Scaling] = {band: Scaling(1 / whole, offsets[band] / whole) for band in bands}
