@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -185,6 +186,7 @@ def test_help_has_an_example(command, name):
 def test_only_serve_imports_panel(tmp_path):
     script = """
 import sys
+from pathlib import Path
 from dashboard.cli import app
 for line in sys.argv[1:]:
     app(line.split(), standalone_mode=False)
@@ -192,3 +194,40 @@ assert not {"panel", "bokeh", "holoviews"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script, DETECT, "demo d --size 64", "run d --out r"], check=True)
     assert read_project(tmp_path / "r") == read_project(tmp_path / "d")
+
+
+def test_options_of_preparation_reach_their_dates(command):
+    line = (
+        "--mask after=truth.tif --gain 2 --gain 2001=3,4,5 --tile before=2012.tif --sensor 2012=SPOT "
+        "--dark-object --grid after --resolution 60 --resampling average --min-patch 2"
+    )
+    for start in (DETECT, f"{COMPARE} --classifier cmeans"):
+        assert command(f"{start} {line}")[0] == 0
+        project = read_project(Path("out"))
+        before, after = project.dates
+        assert (before.gain, after.gain, before.mask, after.mask.name) == ((3, 4, 5), (2,), None, "truth.tif")
+        assert (len(before.tiles), after.tiles, after.sensor, before.dark_object) == (1, (), "SPOT", True)
+        assert (project.grid.like, project.grid.resolution, project.patches.min_area) == ("2012", 60, 2)
+
+
+@pytest.mark.parametrize(
+    ("option", "cause"),
+    [
+        ("--tile 2012.tif", "--tile needs its date"),
+        ("--mask 2013=truth.tif", 'names the date "2013"'),
+        ("--crs +init=/etc/x", "no CRS of a map"),
+        ("--acquired 1/2/2001", "year-month-day"),
+        ("--roles red,rouge,nir", '"rouge" is no band role'),
+        ("--zone-field name", "no zones"),
+    ],
+)
+def test_a_bad_option_of_preparation_is_named(command, option, cause):
+    status, _, error = command(f"{DETECT} {option}")
+    assert status == 2 and cause in error
+
+
+def test_info_shows_how_an_image_is_read(command):
+    status, output, _ = command("info 2001.tif --roles red,none,nir --gain 0.5")
+    assert status == 0
+    assert "60 × 50 pixels of 30 m, EPSG:32633" in output
+    assert output.splitlines()[-2].split() == ["3", "nir", "0.5", "0"]

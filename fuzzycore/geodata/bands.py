@@ -2,9 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-
-import numpy as np
+from dataclasses import dataclass
 
 from fuzzycore.arrays import Array
 from fuzzycore.geodata.sources import Source
@@ -39,19 +37,18 @@ class Band:
     dtype: str = "float32"
     scale: float = 1.0
     offset: float = 0.0
-    #: For a colour of a paletted image, its value at each palette index.
-    lookup: Array | None = field(default=None, repr=False)
     #: Whether it is used only when it is asked for by its number.
     auxiliary: bool = False
 
     def decode(self, stored: Array) -> None:
         """Turn stored numbers into values, in place."""
-        if self.lookup is not None:
-            valid = ~np.isnan(stored)
-            stored[valid] = self.lookup.take(stored[valid].astype(np.intp), mode="clip")
-        if (self.scale, self.offset) != (1.0, 0.0):
-            stored *= self.scale
+        if self.scale == 0:
+            stored *= 0
             stored += self.offset
+        elif (self.scale, self.offset) != (1.0, 0.0):
+            # In this order, an offset of whole counts rounds just as no offset does.
+            stored += self.offset / self.scale
+            stored *= self.scale
 
 
 def guess_role(name: str, wavelength: str | None = None) -> str | None:

@@ -144,7 +144,7 @@ def describe_extent(name: str, grid: GeoBox) -> str:
     return f"{name} covers x {left:.8g} to {right:.8g}, y {bottom:.8g} to {top:.8g} ({crs_name(grid)})"
 
 
-def _north_up(grid: GeoBox) -> GeoBox:
+def north_up(grid: GeoBox) -> GeoBox:
     left, bottom, right, top = _bounds(grid)
     transform = grid.transform
     if is_rotated(grid):
@@ -169,7 +169,7 @@ def common_grid(grids: Mapping[str, GeoBox], like: GeoBox | None = None) -> GeoB
     base = _coarsest(list(grids.values())) if like is None else like
     shared_rotation = is_rotated(base) and all(pixel_offset(grid, base) for grid in grids.values())
     if not shared_rotation:
-        base = _north_up(base)
+        base = north_up(base)
     overlap = _shared_part(base, grids.values())
     if overlap.area > 0:
         # Keep the pixels whose centres lie inside.

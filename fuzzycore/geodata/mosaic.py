@@ -16,10 +16,10 @@ from fuzzycore.geodata import opening
 from fuzzycore.geodata.bands import Band, match_bands
 from fuzzycore.geodata.grid import (
     TOLERANCE,
-    _north_up,
     crs_name,
     describe_extent,
     is_placed,
+    north_up,
     outline,
     pixel_offset,
 )
@@ -89,7 +89,7 @@ def mosaic(tiles: Sequence[Scene], resampling: Resampling = "nearest", codes: bo
     positions = _matching_bands(tiles)
     grid = _union(tiles)
     laid = [
-        _Tile(_in_colors(tile).on_grid(grid, None, resampling), each, _extent(tile, grid))
+        _Tile(tile.on_grid(grid, None, resampling), each, _extent(tile, grid))
         for tile, each in zip(tiles, positions, strict=True)
     ]
     source = _Tiled(grid, laid, codes)
@@ -107,17 +107,6 @@ def mosaic(tiles: Sequence[Scene], resampling: Resampling = "nearest", codes: bo
         class_names=_class_names(tiles),
         palette={code: color for tile in reversed(tiles) for code, color in tile.palette.items()},
         clouds=None,
-    )
-
-
-def _in_colors(tile: Scene) -> Scene:
-    """Halfway between two entries of a palette lies any colour, so only their colours can be interpolated."""
-    if all(band.lookup is None for band in tile.bands):
-        return tile
-    whole = _Tile(tile, tuple(range(len(tile.bands))), Window.whole(tile.grid))
-    source = _Tiled(tile.grid, [whole], codes=False)
-    return replace(
-        tile, bands=tuple(_band(source, index, [band]) for index, band in enumerate(tile.bands, 1))
     )
 
 
@@ -177,7 +166,7 @@ def _bounds_on(tile: Scene, grid: GeoBox) -> Array:
 
 
 def _union(tiles: Sequence[Scene]) -> GeoBox:
-    first = _north_up(tiles[0].grid)
+    first = north_up(tiles[0].grid)
     crs = next((tile.grid.crs for tile in tiles if tile.grid.crs is not None), None)
     base = GeoBox(first.shape, first.transform, crs)
     bounds = np.array([_bounds_on(tile, base) for tile in tiles], dtype=float)

@@ -16,6 +16,7 @@ from fuzzycore.errors import InputError
 from fuzzycore.geodata.bands import AUXILIARY_ROLES, Band, guess_role
 from fuzzycore.geodata.grid import is_placed, outline
 from fuzzycore.geodata.masks import CodeMask
+from fuzzycore.geodata.paletted import Paletted
 from fuzzycore.geodata.products.dates import date_of
 from fuzzycore.geodata.products.finding import Found, find
 from fuzzycore.geodata.products.loose import several_dates
@@ -110,9 +111,8 @@ def _image(dataset: DatasetReader, label: str, files: tuple[FileState, ...], opt
     for layer in layers:
         _check_supported(layer.dataset, label, sum(len(each.indexes) for each in layers))
         sources.append(_source(layer.dataset, label, options, layer.fill))
-        bands += [
-            band for band in _bands(layer.dataset, sources[-1], options.codes) if band.index in layer.indexes
-        ]
+        found = _bands(layer.dataset, sources[-1], options.codes)
+        bands += [band for band in found if band.index in layer.indexes or band.source is not sources[-1]]
     first, tags = layers[0].dataset, _tags(dataset)
     return Scene(
         label=label,
@@ -189,9 +189,9 @@ def _only_band(dataset: DatasetReader, source: FileSource, file: BandFile, label
             f'"{label}" holds several images, and "{file.path.name}" has {len(bands)} bands of its own, '
             "so they are not the bands of one date. Choose one file."
         )
-    lookups = [band.lookup for band in _bands(dataset, source, codes=False) if band.lookup is not None]
-    is_grey = lookups and all(np.array_equal(each, lookups[0], equal_nan=True) for each in lookups)
-    return replace(bands[0], lookup=lookups[0]) if is_grey else bands[0]
+    shown = _bands(dataset, source, codes=False)[0]
+    is_grey = isinstance(shown.source, Paletted) and shown.source.is_grey
+    return replace(bands[0], source=shown.source) if is_grey else bands[0]
 
 
 def _tagged_date(product: Product, datasets: Sequence[DatasetReader], label: str) -> str | None:
@@ -256,10 +256,8 @@ def _bands(dataset: DatasetReader, source: FileSource, codes: bool) -> list[Band
         palette = np.array([table[index] for index in range(len(table))], dtype=np.float32)
         # GDAL also shows the no-data entry as transparent, but whether that counts is for the source to say.
         palette[(palette[:, 3] == 0) & (np.arange(len(palette)) != dataset.nodata)] = np.nan
-        return [
-            Band(source, 1, role, role, "uint8", lookup=palette[:, channel])
-            for channel, role in enumerate(_COLORS)
-        ]
+        colors = Paletted(source, palette[:, : len(_COLORS)])
+        return [Band(colors, index, role, role, "uint8") for index, role in enumerate(_COLORS, start=1)]
     bands = []
     for position, index in enumerate(dataset.indexes):
         color, tags = dataset.colorinterp[position].name, dataset.tags(index)

@@ -115,12 +115,6 @@ def test_bands_are_matched_by_role_and_decoded():
     assert "only the 2 bands that all have" in joined.notes[-1]
 
 
-def test_the_colours_of_a_palette_are_interpolated_rather_than_its_indexes():
-    second = tile([0, 2], col=2.5)
-    second = replace(second, bands=(replace(second.bands[0], lookup=np.float32([10, 99, 30])),))
-    assert whole(mosaic([tile([0]), second], "bilinear"))[0, 0, 3] == 20
-
-
 def test_what_the_tiles_say_of_themselves_is_kept():
     first = tile(
         [1], acquired="2021-07-03T10:00", notes=("masked",), class_names={1: "Forest"}, sun_elevation=50

@@ -117,6 +117,14 @@ def test_the_no_data_entry_of_a_palette_can_be_overridden(path):
     assert_array_equal(read(path, use_nodata_tag=False)[0, 0, :2], [1, 2])
 
 
+def test_the_colours_of_a_palette_are_interpolated_rather_than_its_indexes(path):
+    with rasterio.open(write_raster(path, np.uint8([[0, 2]])), "r+") as dataset:
+        dataset.write_colormap(1, {0: (10, 0, 0, 255), 1: (99, 99, 99, 255), 2: (30, 0, 8, 255)})
+    scene = open_scene(path)
+    between = scene.on_grid(scene.grid.translate_pix(0.5, 0), resampling="bilinear")
+    assert_allclose(between.overview[:, 0, 0], [20, 0, 4])
+
+
 def test_a_transparent_entry_of_a_palette_is_no_data(tmp_path):
     path = tmp_path / "image.png"
     profile = {"height": 1, "width": 2, "count": 1, "dtype": "uint8", "transform": TRANSFORM}

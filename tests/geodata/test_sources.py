@@ -133,13 +133,13 @@ def test_damage_in_the_middle_is_reported_when_it_is_read(tmp_path):
         ("missing.tif", 'There is no file ".*missing.tif"'),
         ("folder", '"folder" is a folder'),
         ("lone.bsq", '"lone.bsq" .* needs its .hdr file'),
-        ("image.hdr", '"image.hdr" .* choose the image file'),
+        ("lone.tfw", '"lone.tfw" .* choose the image file'),
     ],
 )
 def test_what_is_no_image_is_refused_with_advice(tmp_path, name, message):
     (tmp_path / "notes.tif").write_text("Field notes")
     (tmp_path / "folder").mkdir()
-    write_raster(tmp_path / "image.bsq", NOISE, driver="ENVI")
+    (tmp_path / "lone.tfw").write_text("1\n0\n0\n-1\n0\n0\n")
     (tmp_path / "lone.bsq").write_bytes(NOISE.tobytes())
     with pytest.raises(InputError, match=message):
         open_scene(tmp_path / name)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rasterio.errors import RasterioError
 from rasterio.io import DatasetReader
 
-from fuzzycore.errors import InputError
+from fuzzycore.errors import Incomplete, InputError
 from fuzzycore.geodata.products.names import quoted
 from fuzzycore.geodata.sources import MAX_BANDS, open_quietly
 
@@ -88,7 +88,7 @@ def _variables(
 
 def _no_image(label: str, parts: dict[str, DatasetReader]) -> InputError:
     shown = [f"{name} ({part.width} × {part.height} × {part.count})" for name, part in parts.items()]
-    return InputError(
+    return Incomplete(
         f'"{label}" holds {len(parts)} variables that do not form the bands of one image: '
         f"{quoted(shown, 20)}. Choose variables of one size, or save one date as a GeoTIFF."
     )
@@ -142,7 +142,7 @@ def _chosen(times: Sequence[_Step], time: int | None, label: str) -> _Step | Non
     if len(shown) > _TIMES_SHOWN:
         shown[_TIMES_SHOWN - 2 : -1] = ["…"]
     fault = f"holds {len(times)} times" if time is None else f"has no time step {time}"
-    raise InputError(
+    raise (Incomplete if time is None else InputError)(
         f'"{label}" {fault}: {", ".join(shown)}. Choose one by its number, with --time, or with Time step on '
         "the date's card."
     )
