@@ -66,7 +66,9 @@ class Settings(BaseModel):
         kind = cls.model_fields[str(info.field_name)].annotation
         if isinstance(value, bool) and kind is not bool:
             raise ValueError("true or false does not belong here")
-        return value.strip().lower() if isinstance(value, str) and get_origin(kind) is Literal else value
+        # A choice may be optional.
+        is_choice = any(get_origin(each) is Literal for each in (kind, *get_args(kind)))
+        return value.strip().lower() if isinstance(value, str) and is_choice else value
 
     @classmethod
     def from_values(cls, values: Any) -> Self:

@@ -64,16 +64,14 @@ def from_bytes(content: bytes, label: str) -> Project:
             f'"{label}" is larger than {MAX_BYTES // 2**20} MB, the limit for a project. '
             "Choose a project.toml."
         )
+    text = ""
     try:
-        values = tomllib.loads(
-            _decode(content, label).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-        )
+        text = _decode(content, label).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        values = tomllib.loads(text)
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
-        advice = "Correct that line, or choose a project.toml."
-        if "'\\'" in str(error) or "hex" in str(error):
-            advice = _QUOTE_PATHS
+        advice = _advice(text, str(error))
         raise InputError(f'"{label}" is not a readable project file: {error}. {advice}') from error
     version = values.pop("format_version", None)
     if type(version) is not int or version < 1:
@@ -97,6 +95,19 @@ def from_bytes(content: bytes, label: str) -> Project:
                 f'In "{label}": the path {str(path)!r} holds a control character. {_QUOTE_PATHS}'
             )
     return project.with_paths(lambda path: Path(str(path).replace("\\", "/")))
+
+
+def _advice(text: str, fault: str) -> str:
+    if "'\\'" in fault or "hex" in fault:
+        return _QUOTE_PATHS
+    if place := re.search(r"\(at line (\d+), column (\d+)\)$", fault):
+        # Text from a web page or a word processor has signs that look right and are not.
+        sign = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1]
+        if sign.isspace() and not sign.isascii():
+            return "That is a special space, as in copied text. Type a plain one in its place."
+        if sign and sign in "“”„‘’":
+            return 'That is a curly quotation mark. Type a straight one (") in its place.'
+    return "Correct that line, or choose a project.toml."
 
 
 def _decode(content: bytes, label: str) -> str:

@@ -211,6 +211,7 @@ def test_pixels_stay_pixels_beside_a_grid(read):
         ("col;row;x;y\n1,200;5;500000;4000000", "could mean 1.200 or 1200"),
         (CLEAN + "1,5,2,3,4", "row 6: it has 5 cells"),
         (BARE + "1\t2\t3", "row 5: it has 3 cells"),
+        ("1\tn/a\t3\t4\n" + BARE, 'row 1: "n/a" under "source Y" is not a number'),
         ("1\t2\t3\n" + BARE, "not among"),
         (CLEAN + "1,2,3,1e300", "far too large"),
         (f"#CRS: nonsense\n{QGIS}", "CRS .* is not understood"),

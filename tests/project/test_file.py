@@ -2,12 +2,15 @@ import tomllib
 from pathlib import Path
 
 import pytest
+import tomlkit
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from fuzzycore.errors import InputError
+from fuzzycore.project.dates import Date, Grid
 from fuzzycore.project.file import MAX_BYTES, from_bytes, read_project, to_text
 from fuzzycore.project.recipe import Project
+from fuzzycore.project.zones import Patches, Zones
 
 FIXTURE = Path(__file__).with_name("version_1.toml")
 TEXT = FIXTURE.read_text(encoding="utf-8")
@@ -39,6 +42,7 @@ def test_an_unclear_encoding_is_not_guessed(content):
 
 def test_choices_ignore_case_and_years_need_no_quotes():
     assert read(TEXT.replace('"difference"', '"Difference "')) == read(TEXT)
+    assert read(TEXT.replace('"image"', '"IMAGE"').replace('"cubic"', '"Cubic"')) == read(TEXT)
     assert read(TEXT.replace('"2001"', "2001")) == read(TEXT)
 
 
@@ -64,6 +68,8 @@ def test_paths_move_with_the_project(tmp_path):
         ("smooth =", "smoth =", 'Did you mean "smooth"'),
         ("cut = 0.4", "cut = 4", '"threshold.cut" is 4'),
         ("cut = 0.4", "cut = 0,4", f"line {TEXT.splitlines().index('cut = 0.4') + 1}"),
+        ("cut = 0.4", "cut =\xa00.4", "special space"),
+        ('"difference"', "“difference”", "curly quotation mark"),
         ("cut = 0.4", "cut = true", '"threshold.cut" is True'),
         ("b = 0.24", "b = 20", "a < b < c"),
         ("b = 0.24", "", '"membership.curve.b" is missing'),
@@ -114,9 +120,7 @@ def damaged(draw):
     return b"\n".join(lines)
 
 
-@settings(max_examples=400)
-@given(damaged() | st.binary())
-def test_the_reader_gives_a_project_or_one_message(content):
+def check_project_or_one_message(content):
     try:
         project = from_bytes(content, "p.toml")
     except InputError as error:
@@ -124,6 +128,50 @@ def test_the_reader_gives_a_project_or_one_message(content):
     else:
         assert isinstance(project, Project)
         assert read(to_text(project)) == project
+
+
+@settings(max_examples=400)
+@given(damaged() | st.binary())
+def test_the_reader_gives_a_project_or_one_message(content):
+    check_project_or_one_message(content)
+
+
+SECTIONS = {"dates": Date, "grid": Grid, "zones": Zones, "patches": Patches}
+WORDS = [
+    "",
+    " ",
+    "\0",
+    "0,5; 1",
+    "1e999",
+    "nan",
+    "²",
+    "EPSG:4978",
+    "EPSG:0",
+    "A:1",
+    'PROJCS["',
+    "red",
+    "a\\b",
+]
+ANY_VALUE = st.recursive(
+    st.sampled_from([*WORDS, 0, -1, 2**63, 10**400, 1e-320])
+    | st.one_of(st.booleans(), st.integers(), st.floats(), st.text(max_size=6))
+    | st.one_of(st.dates(), st.datetimes(), st.times()),
+    lambda inner: st.lists(inner, max_size=4) | st.fixed_dictionaries({"path": inner}),
+    max_leaves=6,
+)
+ROWS = st.lists(st.lists(st.floats(), min_size=2, max_size=4), max_size=4)
+
+
+@pytest.mark.parametrize(
+    ("section", "key"), [(section, key) for section, model in SECTIONS.items() for key in model.model_fields]
+)
+@settings(max_examples=40)
+@given(value=ANY_VALUE | ROWS)
+def test_any_value_for_a_date_the_grid_zones_or_patches_gives_a_project_or_one_message(section, key, value):
+    dates = [{"name": "a", "path": "a.tif"}, {"name": "b", "path": "b.tif"}]
+    values = {"format_version": 1, "dates": dates, "grid": {}, "zones": {"path": "c.gpkg"}, "patches": {}}
+    (dates[1] if section == "dates" else values[section])[key] = value
+    check_project_or_one_message(tomlkit.dumps(values).encode())
 
 
 @given(st.text("IF x'\"\\\n\r\t#é", max_size=20))

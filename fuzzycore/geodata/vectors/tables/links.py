@@ -83,7 +83,8 @@ def _without_header(text: str, place: str) -> Table | None:
             first = next((row for row in islice(rows, _TITLE_ROWS) if not _is_title(row)), None)
         except InputError:
             continue
-        if first and len(first.cells) == 4 and all(map(is_number, first.cells)):
+        # Three numbers make no header, so the fourth cell is a mistake in a point.
+        if first and len(first.cells) == 4 and sum(map(is_number, first.cells)) >= 3:
             body = [first, *rows]
             for row in body:
                 if len(row.cells) != 4:
