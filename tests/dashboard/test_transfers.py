@@ -44,9 +44,12 @@ def connection(libraries):
     loop.close()
 
 
-def announce(connection, token, name, size):
+def announce(connection, token, name, size, batch=None):
     """Send the headers alone, which is all that a refusal needs."""
-    connection.request("PUT", f"/upload/{token}/{quote(name, safe='')}", headers={"Content-Length": size})
+    query = f"?batch={batch}" if batch else ""
+    connection.request(
+        "PUT", f"/upload/{token}/{quote(name, safe='')}{query}", headers={"Content-Length": size}
+    )
 
 
 def answer(connection):
@@ -54,8 +57,8 @@ def answer(connection):
     return response.status, json.load(response)
 
 
-def put(connection, token, name, content):
-    announce(connection, token, name, len(content))
+def put(connection, token, name, content, batch=None):
+    announce(connection, token, name, len(content), batch)
     connection.send(content)
     return answer(connection)
 
@@ -120,6 +123,49 @@ def test_a_visitors_uploads_are_bounded_together(connection, library, monkeypatc
     status, body = answer(connection)
     assert status == 413
     assert "all of your uploads" in body["error"]
+
+
+def test_the_files_of_a_batch_form_one_folder_apart_from_an_earlier_one(connection, library):
+    names = ["MTD.xml", "GRANULE/é 1/B02.jp2"]
+    for batch, label in (("a", "uploads/S2.SAFE"), ("b", "uploads/again 1/S2.SAFE")):
+        for name in names:
+            sent = put(connection, library.token, f"S2.SAFE/{name}", (batch + name).encode(), batch)
+            assert sent == (200, {"label": label})
+    for batch, folder in (("a", "S2.SAFE"), ("b", "again 1/S2.SAFE")):
+        for name in names:
+            assert (library.uploads / folder / name).read_bytes() == (batch + name).encode()
+
+
+@pytest.mark.parametrize(
+    "name", ["a.tif", "../a.tif", "b/../../a.tif", "/b/a.tif", "b//a.tif", "b/.c/a.tif", "b/" * 12 + "a.tif"]
+)
+def test_a_path_in_a_batch_must_lead_down_from_its_folder(connection, library, name):
+    announce(connection, library.token, name, 1, "a")
+    status, body = answer(connection)
+    assert status == 400
+    assert name in body["error"]
+    assert not any(library.uploads.iterdir())
+
+
+@pytest.mark.parametrize("name", ["b/a.tif", "b/a.tif/c.tif"])
+def test_a_batch_never_replaces_its_own_file(connection, library, name):
+    put(connection, library.token, "b/a.tif", b"first", "a")
+    status, body = put(connection, library.token, name, b"second", "a")
+    assert status == 400
+    assert f'"{name}" cannot be stored' in body["error"]
+    assert (library.uploads / "b/a.tif").read_bytes() == b"first"
+    wait_until(lambda: library.bytes_held == len(b"first"))
+
+
+@pytest.mark.parametrize(("name", "batch"), [("c.tif", None), ("b/c.tif", "a")])
+def test_the_number_of_a_visitors_files_is_bounded(connection, library, monkeypatch, name, batch):
+    monkeypatch.setattr(transfers, "MAX_VISITOR_FILES", 2)
+    assert put(connection, library.token, "a.tif", b"")[0] == 200
+    assert put(connection, library.token, "b/a.tif", b"", "a")[0] == 200
+    announce(connection, library.token, name, 1, batch)
+    status, body = answer(connection)
+    assert status == 413
+    assert f'"{name}" exceeds the limit of 2 uploads' in body["error"]
 
 
 def test_a_download_is_an_attachment_that_no_cache_keeps(connection, library):
