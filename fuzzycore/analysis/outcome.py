@@ -8,6 +8,7 @@ import pandas as pd
 from fuzzycore.analysis.assess.one_map import MapScore, score_map
 from fuzzycore.analysis.assess.report import AccuracyReport
 from fuzzycore.analysis.compare.comparison import Comparison
+from fuzzycore.analysis.compare.questions import check_limits
 from fuzzycore.analysis.compare.report import table_titles
 from fuzzycore.analysis.cover.kinds import kinds_of
 from fuzzycore.analysis.detection import Detection
@@ -103,6 +104,7 @@ def work_out(project: Project, workspace: Workspace, progress: Progress = silent
     if project.zones is not None and steps != ("assess",):
         name_zones(project.zones, workspace)
     if "compare" in steps:
+        check_limits(project)
         comparison = workspace.compare(project, progress)
         comparison.questions.check()
     detection = workspace.detect(project, progress) if "detect" in steps else None

@@ -9,8 +9,11 @@ from fuzzycore.analysis.cover.classification import Classification
 from fuzzycore.analysis.cover.fusion import Fusion
 from fuzzycore.errors import Incomplete, InputError
 from fuzzycore.fuzzy.names import advise, find
+from fuzzycore.fuzzy.queries.limits import TooLarge
+from fuzzycore.fuzzy.queries.parsing import parse_query, parse_rules
 from fuzzycore.fuzzy.queries.tree import ClassAt, Mistake, Query, Rule, Saved, operands
 from fuzzycore.fuzzy.queries.vocabulary import CURRENT, DIRECTION, FUSION, MAGNITUDE, Vocabulary
+from fuzzycore.project.recipe import Project
 
 T = TypeVar("T")
 
@@ -81,9 +84,7 @@ class Questions:
         for name, mistake in self.mistakes.items():
             if not isinstance(mistake, Mistake):
                 raise mistake
-            message = str(mistake)
-            message = f", a{message[1:]}" if mistake.text else f": {message}"
-            raise InputError(f"In {_TEXTS[name]}{message}{_pointer(mistake)}") from mistake
+            raise _in_text(name, mistake) from mistake
 
     def gaps_in(self, which: str) -> list[str]:
         """Warnings about the layers in the "query" or the "rules" that cover only a part of the scene."""
@@ -144,6 +145,28 @@ class Questions:
     @property
     def rules_key(self) -> Hashable:
         return self.query_key, self.rules, self.cover.project.transitions.defuzzification
+
+
+def check_limits(project: Project) -> None:
+    """Unlike other mistakes, a text that is too large shows before the classes are trained."""
+    for name, text, parse in (
+        ("tie_rules", project.classes.tie_rules, parse_rules),
+        ("query", project.query.text, parse_query),
+        ("rules", project.transitions.rules, parse_rules),
+    ):
+        try:
+            if text.strip():
+                parse(text)
+        except TooLarge as mistake:
+            raise _in_text(name, mistake) from mistake
+        except Mistake:
+            continue  # It is better explained once the names are known.
+
+
+def _in_text(name: str, mistake: Mistake) -> InputError:
+    message = str(mistake)
+    message = f", a{message[1:]}" if mistake.text else f": {message}"
+    return InputError(f"In {_TEXTS[name]}{message}{_pointer(mistake)}")
 
 
 def _layers_in(queries: Iterable[Query | None], known: Vocabulary) -> set[str]:

@@ -16,6 +16,7 @@ from fuzzycore.fuzzy.queries.limits import (
     MAX_MODIFIERS,
     MAX_OPERANDS,
     MAX_RULES,
+    TooLarge,
     check_size,
     check_text,
 )
@@ -139,7 +140,7 @@ def parse_rules(text: str) -> tuple[Rule, ...]:
     """Rules of the form ``IF … THEN … [ELSE …]``. An ELSE that begins a line ends the list."""
     rules: tuple[Rule, ...] = _parse(text, "rules")
     if len(rules) > MAX_RULES:
-        raise Mistake(f"There are {len(rules)} rules, and the limit is {MAX_RULES}. Join some with OR.")
+        raise TooLarge(f"There are {len(rules)} rules, and the limit is {MAX_RULES}. Join some with OR.")
     for rule in rules:
         if rule.condition is not None:
             check_size(rule.condition)
