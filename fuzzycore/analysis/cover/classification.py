@@ -25,7 +25,7 @@ from fuzzycore.geodata.recent import Recent
 from fuzzycore.geodata.scene import Scene
 from fuzzycore.geodata.stack import Stack
 from fuzzycore.landcover.hardening import harden
-from fuzzycore.landcover.legend import Legend
+from fuzzycore.landcover.legend import MAX_CLASSES, Legend
 from fuzzycore.landcover.signatures import Signature
 from fuzzycore.progress import Progress
 from fuzzycore.project.classes import Classes
@@ -219,9 +219,13 @@ def _check_training(result: Classification, images: Sequence[Image]) -> None:
     if result.training.problems:
         raise Incomplete(result.training.problems[0])
     if not result.project.classes.can_classify:
+        scene = images[0].scene
+        # One band may have been meant as a map.
+        as_map = f" A map of classes has whole numbers, and the limit is {MAX_CLASSES} classes."
         raise Incomplete(
-            f'"{images[0].scene.label}" is an image, which has no classes until it is classified. '
+            f'"{scene.label}" is an image, which has no classes until it is classified. '
             "Add training areas (--training), or use fuzzy c-means (--classifier cmeans)."
+            + (as_map if len(scene.bands) == 1 else "")
         )
 
 

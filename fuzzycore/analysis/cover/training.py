@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from odc.geo.geobox import GeoBox
 
 from fuzzycore.analysis.cover.columns import class_columns
 from fuzzycore.analysis.cover.drawn import as_features
@@ -18,8 +19,9 @@ from fuzzycore.errors import Incomplete, InputError
 from fuzzycore.fuzzy.names import fold
 from fuzzycore.fuzzy.scales import NO_DATA
 from fuzzycore.geodata.burning import NO_LABEL, burn, count_outside
-from fuzzycore.geodata.grid import crs_name, describe_extent
+from fuzzycore.geodata.grid import PixelMapping, crs_name, describe_extent, is_placed
 from fuzzycore.geodata.layer import Categories, Category, Layer
+from fuzzycore.geodata.locating import locate
 from fuzzycore.geodata.scene import Scene
 from fuzzycore.geodata.stack import Stack
 from fuzzycore.geodata.vectors import VECTOR_SUFFIXES, Features
@@ -80,8 +82,11 @@ class Training:
             if is_vector(source.path):
                 training._add_vector(source, served, stack, files)
             else:
-                scene = stack.lay_on(files.open(source.path, codes=True), "training raster")
-                training._add_raster(source, served, scene, labels_of(scene, files, renamed, progress))
+                whole = files.open(source.path, codes=True)
+                scene = stack.lay_on(whole, "training raster")
+                used = training._add_raster(source, served, scene, labels_of(scene, files, renamed, progress))
+                key = ("outside", whole.identity, stack.grid, 0 in used)
+                training.notes += files.fits.get(key, partial(_outside_notes, whole, stack.grid, 0 in used))
         training.labels.sort(key=_natural)
         if settings.drawn:
             placed = Placed.from_features(as_features(settings.drawn, stack.grid), stack, files)
@@ -132,7 +137,8 @@ class Training:
 
     def _add_raster(
         self, source: TrainingFile, dates: Sequence[str], scene: Scene, labels: dict[int, str]
-    ) -> None:
+    ) -> dict[int, str]:
+        """Returns the labels that are used."""
         if labels.get(0) == "0" and len(labels) > 2:
             labels = {code: label for code, label in labels.items() if code}
             self.notes.append(f'In "{scene.label}", 0 is read as unlabelled. Name that class to use it.')
@@ -140,6 +146,7 @@ class Training:
             self.rasters[date].append((scene, labels))
             self.columns[source.path][date] = ""
         self.labels += labels.values()
+        return labels
 
     def raster_layer(self, date: str, legend: Legend) -> Layer | None:
         """The pixels that a date's training rasters label, in the codes of their classes."""
@@ -172,6 +179,25 @@ class Training:
             found = files.fits.get(("signatures", image, raster.identity, tuple(labels)), learn_codes)
             learnt += [(labels[code], signature) for code, signature in found.items()]
         return learnt
+
+
+def _outside_notes(raster: Scene, grid: GeoBox, with_zero: bool) -> list[str]:
+    """A large raster is judged by a sample, as it may cover a country."""
+    if not (is_placed(raster.grid) and is_placed(grid)) or raster.grid == grid:
+        return []
+    values, window = raster.glance[0], raster.overview_window
+    labelled = ~np.isnan(values) & (with_zero | (values != 0))
+    rows, cols = (np.arange(part.start, part.stop, part.step) for part in window.slices)
+    x, y = locate(PixelMapping(raster.grid, grid), rows, cols)
+    outside = int((labelled & ~((x >= 0) & (x < grid.width) & (y >= 0) & (y < grid.height))).sum())
+    if not outside:
+        return []
+    count, total = (f"{number * window.step**2:,}" for number in (outside, labelled.sum()))
+    about = "about " * (window.step > 1)
+    return [
+        f'Of {about or "the "}{total} labelled pixels of "{raster.label}", '
+        f"{about}{count} lie outside the images."
+    ]
 
 
 def _natural(label: str) -> list[tuple[int, str]]:
