@@ -25,6 +25,8 @@ def detect(
     after: Image | Raster,
     *,
     reference: Raster | None = None,
+    reference_unchanged: Raster | None = None,
+    class_field: str | None = None,
     radar: bool = False,
     index: str = "auto",
     band: int | None = None,
@@ -62,6 +64,9 @@ def detect(
         An `Image` adds tiles, a mask, calibration or control points.
     reference
         Known change, to score the result. Only the fit to it alters the result.
+    reference_unchanged, class_field
+        A mask of unchanged pixels, beside which `reference` masks the changed ones; or the label column of
+        a reference of points or polygons.
     radar, index, band, red, nir, normalize, smooth
         The change image, as on the command line. Bands count from 1.
     membership
@@ -98,6 +103,8 @@ def detect(
     """
     if method != "manual" and (lower, upper) != (None, None):
         raise InputError('lower and upper are the limits of the manual method. Add method="manual".')
+    if reference is None and reference_unchanged is not None:
+        raise InputError("reference_unchanged is one of two masks. Pass that of change as reference.")
     inputs = Inputs()
     dates = [inputs.date(before, "before"), inputs.date(after, "after")]
     names = name_dates([date["path"] for date in dates])
@@ -120,7 +127,10 @@ def detect(
         "threshold": {"method": method, "cut": cut, "sigmas": sigmas, "lower": lower, "upper": upper},
         "reference": None if reference is None else {
             "path": inputs.place(reference, "reference"), "ignore_nodata": ignore_reference_nodata,
-            "changed_value": changed_value, "unchanged_value": unchanged_value,
+            "changed_value": changed_value, "unchanged_value": unchanged_value, "class_field": class_field,
+            "unchanged_path": (
+                None if reference_unchanged is None else inputs.place(reference_unchanged, "unchanged")
+            ),
         },
     })  # fmt: skip
     return Result(work_out(project, inputs.workspace()), from_files=not inputs.arrays)
@@ -249,6 +259,8 @@ def assess(
     class_field: str | None = None,
     stratified: bool = False,
     pixel_size: float | None = None,
+    changed_value: float | None = None,
+    ignore_reference_nodata: bool = False,
 ) -> Result:
     """Score a map of classes against a reference.
 
@@ -263,6 +275,8 @@ def assess(
         weighted by area, and each class gets an error-adjusted area with its 95% interval.
     pixel_size
         Metres, for a map that has no CRS.
+    changed_value, ignore_reference_nodata
+        As for `detect`.
 
     Examples
     --------
@@ -273,7 +287,10 @@ def assess(
     project = Project.from_values({
         "steps": ["assess"],
         "map": {"path": inputs.place(mapped, "map"), "stratified": stratified},
-        "reference": {"path": inputs.place(reference, "reference"), "class_field": class_field},
+        "reference": {
+            "path": inputs.place(reference, "reference"), "class_field": class_field,
+            "changed_value": changed_value, "ignore_nodata": ignore_reference_nodata,
+        },
         "grid": {"pixel_size": pixel_size},
     })  # fmt: skip
     return Result(work_out(project, inputs.workspace()), from_files=not inputs.arrays)
