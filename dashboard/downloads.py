@@ -16,7 +16,8 @@ from fuzzycore.analysis.outcome import steps_of, work_out
 from fuzzycore.analysis.places.report import names_for
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.layer import Layer
-from fuzzycore.geodata.writing import staged, write_layers
+from fuzzycore.geodata.staging import staged
+from fuzzycore.geodata.writing import write_layers
 from fuzzycore.progress import Progress
 from fuzzycore.project.file import FILE_NAME, to_text
 from fuzzycore.project.recipe import Project, Step
@@ -99,7 +100,35 @@ def write_download(
     downloads = session.library.downloads
     for old in sorted(downloads.iterdir(), key=lambda folder: folder.stat().st_mtime)[:-_KEPT]:
         shutil.rmtree(old, ignore_errors=True)
-    folder = Path(tempfile.mkdtemp(dir=downloads))
+    try:
+        folder = Path(tempfile.mkdtemp(dir=downloads))
+    except OSError as error:
+        raise _no_room(name) from error
+    try:
+        _write(session, project, name, folder, progress, step, writer)
+    except InputError as error:
+        # A visitor neither chose this folder, nor may know it.
+        if str(folder) in str(error):
+            raise _no_room(name) from error
+        raise
+    return folder / name
+
+
+def _no_room(name: str) -> InputError:
+    return InputError(
+        f'The server cannot write "{name}": its disk may be full. Ask for space to be freed there.'
+    )
+
+
+def _write(
+    session: Session,
+    project: Project,
+    name: str,
+    folder: Path,
+    progress: Progress,
+    step: Step | None,
+    writer: Writer | None,
+) -> None:
     if name == FILE_NAME:
         writer = text_writer(lambda _: to_text(session.library.portable(project)))
     elif name == DRAWN_AREAS:
@@ -114,7 +143,6 @@ def write_download(
             _pack(session, project, folder, progress)
     else:
         _write_one(session, project, name, folder, progress)
-    return folder / name
 
 
 def _write_one(session: Session, project: Project, name: str, folder: Path, progress: Progress) -> None:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fuzzycore.analysis.outcome import Outcome
 from fuzzycore.errors import InputError
-from fuzzycore.geodata.writing import staged
+from fuzzycore.geodata.staging import staged
 from fuzzycore.progress import Progress, silent
 from fuzzycore.project.file import FILE_NAME, to_text
 

@@ -16,8 +16,9 @@ from fuzzycore.demo.landscape import BANDS, CLASS_COLORS, CLASSES, DATES, MIN_SI
 from fuzzycore.errors import InputError
 from fuzzycore.fuzzy.scales import NO_DATA
 from fuzzycore.geodata.layer import Category
+from fuzzycore.geodata.staging import staged
 from fuzzycore.geodata.windows import Window
-from fuzzycore.geodata.writing import GeoTiff, staged, write_geotiffs
+from fuzzycore.geodata.writing import GeoTiff, write_geotiffs
 from fuzzycore.progress import Progress, silent
 from fuzzycore.project.file import FILE_NAME, to_text
 from fuzzycore.project.recipe import Project

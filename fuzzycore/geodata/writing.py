@@ -1,9 +1,7 @@
-"""Writing files so that they appear whole or not at all."""
+"""Writing layers as GeoTIFFs."""
 
 import contextlib
-import shutil
-import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -11,12 +9,9 @@ from typing import Any
 
 import rasterio
 from odc.geo.geobox import GeoBox
-from rasterio._err import CPLE_BaseError
 from rasterio.enums import Resampling
-from rasterio.errors import RasterioError
 
 from fuzzycore.arrays import Array
-from fuzzycore.errors import InputError
 from fuzzycore.fuzzy.palettes import to_rgb
 from fuzzycore.geodata.grid import is_placed
 from fuzzycore.geodata.layer import Categories, Category, Layer
@@ -26,35 +21,6 @@ from fuzzycore.progress import Progress, silent
 
 _TILE = 256
 _DEFLATE_LEVEL = 1
-
-
-@contextlib.contextmanager
-def staged(directory: Path) -> Iterator[Path]:
-    """A hidden folder whose files move into `directory` together, once all are written."""
-    staging = None
-    try:
-        directory.mkdir(parents=True, exist_ok=True)
-        staging = Path(tempfile.mkdtemp(prefix=".partial-", dir=directory))
-        yield staging
-        files = sorted(staging.iterdir())
-        for file in files:
-            # Found only while moving, this would leave a mix of earlier and new files.
-            if (directory / file.name).is_dir():
-                raise InputError(
-                    f'Cannot write "{directory / file.name}": it is a folder. Rename or remove it.'
-                )
-        for file in files:
-            # Statistics that a GIS kept for the earlier file would stretch the new one wrongly.
-            (directory / f"{file.name}.aux.xml").unlink(missing_ok=True)
-            file.replace(directory / file.name)
-    except (OSError, RasterioError, CPLE_BaseError) as error:
-        cause = getattr(error, "strerror", None) or "the disk may be full"
-        raise InputError(
-            f'Cannot write to "{directory}": {cause}. Free some space, or choose another folder.'
-        ) from error
-    finally:
-        if staging is not None:
-            shutil.rmtree(staging, ignore_errors=True)
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,9 @@ from fuzzycore.errors import Cancelled, InputError
 from fuzzycore.geodata.grid import is_placed
 from fuzzycore.geodata.layer import Categories, Category, Layer, Ramp
 from fuzzycore.geodata.opening import open_scene
+from fuzzycore.geodata.staging import staged
 from fuzzycore.geodata.windows import Window
-from fuzzycore.geodata.writing import GeoTiff, staged, write_geotiffs, write_layers
+from fuzzycore.geodata.writing import GeoTiff, write_geotiffs, write_layers
 from tests.rasters import TRANSFORM
 
 GRID = GeoBox((301, 530), TRANSFORM, 32633)
