@@ -1,20 +1,18 @@
 """Rectangles of pixels, and running a function over all the blocks of a grid."""
 
-import os
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import TypeVar
 
-from dask.base import compute
-from dask.delayed import delayed
 from odc.geo.geobox import GeoBox
 
+from fuzzycore.geodata import pools
 from fuzzycore.progress import Progress, silent
 
 BLOCK = 1024
-# Each thread holds a block of every band, so memory must not grow with the cores of the machine.
-THREADS = min(os.cpu_count() or 1, 4)
+THREADS = pools.THREADS
 
 T = TypeVar("T")
 
@@ -92,26 +90,19 @@ def map_blocks(
 ) -> Iterator[tuple[Window, T]]:
     """Yield each window with its result, in order, computed through Dask.
 
-    Only one batch is computed ahead of the consumer, which bounds memory whatever the scene's size.
+    Only a few blocks are computed ahead of the consumer, which bounds memory whatever the scene's size.
+    `function` may run in another process, so it must pickle, and return all that it finds.
     """
+    progress(task, 0.0)
     if len(windows) <= 1:
-        progress(task, 0.0)
         for window in windows:
             yield window, function(window)
         progress(task, 1.0)
         return
-
-    def run(batch: Sequence[Window]) -> tuple[T, ...]:
-        job = delayed(function, name="block", pure=False, traverse=False)
-        return compute(*(job(delayed(window, traverse=False)) for window in batch), pool=workers)
-
-    batches = [windows[start : start + THREADS] for start in range(0, len(windows), THREADS)]
-    progress(task, 0.0)
-    with ThreadPoolExecutor(THREADS) as workers, ThreadPoolExecutor(1) as ahead:
-        pending = ahead.submit(run, batches[0])
-        for number, batch in enumerate(batches, start=1):
-            results = pending.result()
-            if number < len(batches):
-                pending = ahead.submit(run, batches[number])
-            yield from zip(batch, results, strict=True)
-            progress(task, number / len(batches))
+    with pools.threads(function) as pool:
+        waiting = iter(windows)
+        started = deque(map(pool.start, islice(waiting, pool.ahead)))
+        for number, window in enumerate(windows, start=1):
+            yield window, started.popleft()()
+            progress(task, number / len(windows))
+            started.extend(map(pool.start, islice(waiting, 1)))

@@ -79,7 +79,7 @@ def test_an_error_in_a_block_reaches_the_caller_unchanged():
         list(map_blocks(work, WINDOWS))
 
 
-def test_cancelling_stops_after_the_batch_that_was_ahead():
+def test_cancelling_stops_after_the_blocks_that_were_ahead():
     computed = []
 
     def cancel(task, done):
@@ -88,7 +88,7 @@ def test_cancelling_stops_after_the_batch_that_was_ahead():
 
     with pytest.raises(Cancelled):
         list(map_blocks(computed.append, WINDOWS, progress=cancel))
-    assert THREADS <= len(computed) <= 2 * THREADS
+    assert 1 <= len(computed) <= 2 * THREADS
 
 
 def test_a_consumer_that_stops_leaves_the_rest_uncomputed():
@@ -96,4 +96,23 @@ def test_a_consumer_that_stops_leaves_the_rest_uncomputed():
     results = map_blocks(computed.append, WINDOWS)
     next(results)
     results.close()
-    assert THREADS <= len(computed) <= 2 * THREADS
+    assert 1 <= len(computed) <= 2 * THREADS
+
+
+@pytest.mark.skipif(THREADS < 2, reason="needs two threads")
+def test_a_slow_block_holds_up_no_other_thread():
+    last_ahead = threading.Event()
+
+    def work(window):
+        if window == WINDOWS[2 * THREADS - 1]:
+            last_ahead.set()
+        return window != WINDOWS[0] or last_ahead.wait(30)
+
+    assert all(result for _, result in map_blocks(work, WINDOWS))
+
+
+def test_a_block_may_run_a_pass_of_its_own():
+    def work(outer):
+        return sum(col for _, col in map_blocks(lambda inner: inner.col, WINDOWS[:3]))
+
+    assert [total for _, total in map_blocks(work, WINDOWS[:9])] == [12] * 9
