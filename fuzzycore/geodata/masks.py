@@ -51,6 +51,10 @@ class Coding:
 QA_PIXEL = Coding(bits=(1, 2, 4, 8, 16))
 #: Landsat Collection 1: fill, cloud, and shadow or cirrus of high confidence.
 BQA = Coding(bits=(1, 1 << 4, 3 << 7, 3 << 11))
+#: Collection 1 Level 2: fill, shadow, cloud, and cirrus of high confidence.
+PIXEL_QA = Coding(bits=(1, 1 << 3, 1 << 5, 3 << 8))
+#: Before the collections: fill, and cirrus or cloud of high confidence.
+EARLY_BQA = Coding(bits=(1, 3 << 12, 3 << 14))
 #: Sentinel-2: no data, defective, shadow, cloud of medium and high probability, and cirrus.
 SCL = Coding(values=(0, 1, 3, 8, 9, 10))
 #: Shadow and cloud. Fmask's files that count from 0 for clear land use these.

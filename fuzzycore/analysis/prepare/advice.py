@@ -74,10 +74,12 @@ def _on_cloud(date: Date, files: OpenFiles) -> Iterator[Advice]:
             "Mask it, unless that is what you want to see.",
         )
     elif share > _MUCH_CLOUD:
+        # The user's own mask may hide water or a border just as well.
+        masked = "masked as cloud or shadow" if date.mask is None else "masked"
         yield Advice(
             "cloud",
-            f"{share:.0%} of {date.name} is masked as cloud or shadow. Change there cannot be seen, so areas "
-            "will be too small. A clearer image, or one more as a tile, fills the gaps.",
+            f"{share:.0%} of {date.name} is {masked}. Change there cannot be seen, so areas "
+            "will be too small. A clearer image, or one more as a tile, fills the gaps of cloud.",
         )
 
 

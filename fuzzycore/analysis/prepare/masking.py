@@ -9,14 +9,21 @@ from fuzzycore.analysis.prepare.opened import OpenFiles
 from fuzzycore.errors import Incomplete, InputError
 from fuzzycore.geodata.areas import Area
 from fuzzycore.geodata.grid import common_grid, is_placed
-from fuzzycore.geodata.masks import BQA, FMASK, QA_PIXEL, SCL, CodeMask, Coding, Mask
+from fuzzycore.geodata.masks import BQA, EARLY_BQA, FMASK, PIXEL_QA, QA_PIXEL, SCL, CodeMask, Coding, Mask
 from fuzzycore.geodata.mosaic import mosaic
 from fuzzycore.geodata.scene import Scene
 from fuzzycore.geodata.vectors import VECTOR_SUFFIXES
 from fuzzycore.project.dates import Date
 
 _MAX_CODES = 100
-_BY_NAME = {"qa_pixel": QA_PIXEL, "bqa": BQA, "scl": SCL}
+_BY_NAME = {
+    "qa_pixel": (QA_PIXEL, "QA_PIXEL"),
+    "pixel_qa": (PIXEL_QA, "pixel_qa"),
+    # A scene's identifier, which the collections replaced with a longer one.
+    r"l[cot]8\d{13}[a-z]{3}\d\d_bqa": (EARLY_BQA, "the BQA from before the collections"),
+    "bqa": (BQA, "the BQA of Collection 1"),
+    "scl": (SCL, "SCL"),
+}
 
 
 def named_mask(
@@ -24,7 +31,8 @@ def named_mask(
 ) -> tuple[Mask, str]:
     """The mask in a file, and a note on how it is read."""
     if path.suffix.lower() in VECTOR_SUFFIXES:
-        return Area(files.features(path), inside=True), f'the polygons of "{path.name}" are masked'
+        unused = "" if values is None else ", all of them, as mask values apply only to a raster"
+        return Area(files.features(path), inside=True), f'the polygons of "{path.name}" are masked{unused}'
     scene = files.open(path, codes=True, use_nodata_tag=False)
     if len(scene.bands) > 1 and not scene.is_grey():
         raise InputError(f'The mask "{scene.label}" has {len(scene.bands)} bands. Choose a mask of one band.')
@@ -47,9 +55,9 @@ def named_mask(
 def _coding(scene: Scene, values: tuple[int, ...] | None, files: OpenFiles) -> tuple[Coding, str]:
     if values is not None:
         return Coding(values), f"is {' or '.join(map(str, values))}"
-    for name, coding in _BY_NAME.items():
-        if re.search(rf"(?<![a-z]){name}(?![a-z])", scene.label.lower()):
-            return coding, f"marks cloud, shadow or no data, read as {name.upper()}"
+    for pattern, (coding, name) in _BY_NAME.items():
+        if re.search(rf"(?<![a-z]){pattern}(?![a-z])", scene.label.lower()):
+            return coding, f"marks cloud, shadow or no data, read as {name}"
     codes = codes_of(scene, files)
     if len(codes[codes != 0]) <= 1:
         return Coding(), "is not 0"

@@ -18,10 +18,6 @@ from fuzzycore.geodata.sensors import SENSORS, SensorBand
 _COLLECTION2_LEVEL2, _COLLECTION1_LEVEL2 = Scaling(2.75e-5, -0.2), Scaling(1e-4, 0.0)
 _KELVIN = Scaling(0.00341802, 149.0)
 _COLLECTION1_FILL = -9999
-#: Collection 1 Level 2: fill, shadow, cloud, and cirrus of high confidence.
-_PIXEL_QA = masks.Coding(bits=(1, 1 << 3, 1 << 5, 3 << 8))
-#: Before the collections: fill, and cirrus or cloud of high confidence.
-_EARLY_BQA = masks.Coding(bits=(1, 3 << 12, 3 << 14))
 
 
 def landsat_product(tree: Tree, folder: Path, product: str, mtl_name: str | None) -> Product:
@@ -193,8 +189,8 @@ def _clouds(
     folder: Path, mtl: Mtl, names: list[str], parts: dict[str, str], ordered: bool
 ) -> CloudFile | None:
     if ordered and "PIXEL_QA" in parts:
-        return CloudFile(folder / parts["PIXEL_QA"], "pixel_qa", _PIXEL_QA)
+        return CloudFile(folder / parts["PIXEL_QA"], "pixel_qa", masks.PIXEL_QA)
     part = "QA_PIXEL" if mtl.collection >= 2 else "BQA"
-    coding = {0: _EARLY_BQA, 1: masks.BQA}.get(mtl.collection, masks.QA_PIXEL)
+    coding = {0: masks.EARLY_BQA, 1: masks.BQA}.get(mtl.collection, masks.QA_PIXEL)
     name = _named(mtl.quality_file, names) or parts.get(part)
     return None if name is None else CloudFile(folder / name, part, coding)

@@ -37,7 +37,7 @@ def test_much_cloud_masked_or_not(warnings, ground, tmp_path):
     cloud = np.arange(200) < np.full((160, 1), 60)
     mask = write_raster(tmp_path / "mask.tif", np.uint8(cloud))
     (masked,) = warnings(ground + 4000 * cloud, second={"mask": mask})
-    assert masked.startswith("30% of now is masked as cloud")
+    assert masked.startswith("30% of now is masked. Change")
     assert any(each.startswith("About 30% of now is very bright") for each in warnings(ground + 4000 * cloud))
 
 

@@ -44,6 +44,20 @@ def test_each_flag_and_class_counts_as_the_agencies_define_it(tmp_path):
     assert np.flatnonzero(gaps(image, mask=classes)).tolist() == [0, 1, 3, 8, 9, 10]
 
 
+@pytest.mark.parametrize(
+    ("name", "hidden"),
+    [
+        ("LC08_L1TP_090084_20160121_20170405_01_T1_BQA.TIF", [0, 1]),
+        ("LC80900842016021LGN00_BQA.TIF", [0, 3]),
+        ("LC08_L1TP_090084_20160121_20170405_01_T1_pixel_qa.tif", [0, 2]),
+    ],
+)
+def test_older_quality_bands_are_told_apart_by_name(tmp_path, name, hidden):
+    image = write_raster(tmp_path / "image.tif", np.ones((1, 4)))
+    flags = write_raster(tmp_path / name, np.uint16([[1, 1 << 4, 1 << 5, 3 << 14]]))
+    assert np.flatnonzero(gaps(image, mask=flags)).tolist() == hidden
+
+
 def test_a_named_mask_in_any_form(file, cloud, tmp_path):
     coarse = {"transform": TRANSFORM @ Affine.scale(2), "nodata": 0}
     masks = [
