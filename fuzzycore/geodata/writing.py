@@ -5,22 +5,21 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-import rasterio
+import numpy as np
+import rasterio.shutil
 from odc.geo.geobox import GeoBox
-from rasterio.enums import Resampling
+from rasterio.io import MemoryFile
 
 from fuzzycore.arrays import Array
 from fuzzycore.fuzzy.palettes import to_rgb
 from fuzzycore.geodata.grid import is_placed
 from fuzzycore.geodata.layer import Categories, Category, Layer
 from fuzzycore.geodata.sources import open_quietly
-from fuzzycore.geodata.windows import BLOCK, THREADS, Window, blocks, map_blocks, step_to_fit
+from fuzzycore.geodata.tiff import TILE, TiffWriter, Tile, cut_tiles, read_tags
+from fuzzycore.geodata.windows import BLOCK, Window, blocks, map_blocks, step_to_fit
 from fuzzycore.progress import Progress, silent
-
-_TILE = 256
-_DEFLATE_LEVEL = 1
 
 
 @dataclass(frozen=True)
@@ -41,6 +40,14 @@ class GeoTiff:
         return cls(directory / f"{layer.name}.tif", layer.dtype, layer.nodata, descriptions, categories)
 
 
+class _Encoded(NamedTuple):
+    """One block of one file."""
+
+    tiles: list[Tile]
+    #: The block at the first level where it is smaller than a tile.
+    thinned: Array
+
+
 def write_geotiffs(
     files: Sequence[GeoTiff],
     grid: GeoBox,
@@ -51,29 +58,68 @@ def write_geotiffs(
 ) -> None:
     """Write tiled, compressed GeoTIFFs with overviews in one pass.
 
-    `compute` gives a block of each file. Any arrays that follow those go to `collect`.
+    `compute` gives a block of each file. Any arrays that follow those go to `collect`. Overviews take
+    every second pixel, which never invents a class between two others.
     """
+    assert block % TILE == 0 and BLOCK % block == 0
+    levels = max(step_to_fit(grid, TILE).bit_length(), 2)
+    own_levels = min((block // TILE).bit_length(), levels)
+    encode = partial(_encode, compute, [file.dtype for file in files], own_levels)
+    # Small blocks that lie together come together, so that few tiles of the overviews are half made.
+    windows = sorted(blocks(grid, block), key=lambda each: (each.row // BLOCK, each.col // BLOCK))
     with contextlib.ExitStack() as stack:
-        datasets = [stack.enter_context(_create(file, grid)) for file in files]
-        for window, arrays in map_blocks(compute, blocks(grid, block), "Writing rasters", progress):
-            place = tuple((part.start, part.stop) for part in window.slices)
-            for dataset, array in zip(datasets, arrays[: len(files)], strict=True):
-                dataset.write(array.reshape(dataset.count, *window.shape), window=place)
+        pyramids = []
+        for file in files:
+            tags, shape = read_tags(_model(file, grid)), (len(file.descriptions), grid.height, grid.width)
+            stream = stack.enter_context(file.path.open("wb"))
+            pyramids.append(_Pyramid(TiffWriter(stream, tags, shape, levels)))
+        for window, (parts, others) in map_blocks(encode, windows, "Writing rasters", progress):
+            for pyramid, part in zip(pyramids, parts, strict=True):
+                pyramid.add(part, own_levels, window)
             if collect is not None:
-                collect(arrays[len(files) :])
-    factors = [2**level for level in range(1, step_to_fit(grid, _TILE).bit_length())] or [2]
-    for number, file in enumerate(files, start=1):
-        # GDAL crashes the process if it adds overviews to a file that it could not finish.
-        _check_written(file.path)
-        with (
-            rasterio.Env(GDAL_NUM_THREADS=THREADS, ZLEVEL_OVERVIEW=_DEFLATE_LEVEL),
-            open_quietly(file.path, "r+") as dataset,
-        ):
-            # Nearest neighbour never invents a class between two others.
-            dataset.build_overviews(factors, Resampling.nearest)
-        for level in range(len(factors)):
-            _check_written(file.path, overview_level=level)
-        progress("Adding overviews", number / len(files))
+                collect(others)
+        for pyramid in pyramids:
+            pyramid.writer.finish()
+
+
+def _encode(
+    compute: Callable[[Window], Sequence[Array]], dtypes: Sequence[str], levels: int, window: Window
+) -> tuple[list[_Encoded], Sequence[Array]]:
+    arrays, parts = compute(window), []
+    for array, dtype in zip(arrays, dtypes, strict=False):
+        pixels, tiles = np.asarray(array, dtype=dtype).reshape(-1, *window.shape), []
+        for level in range(levels):
+            tiles += cut_tiles(pixels, level, window.row >> level, window.col >> level)
+            pixels = pixels[:, ::2, ::2]
+        parts.append(_Encoded(tiles, pixels.copy()))
+    return parts, arrays[len(dtypes) :]
+
+
+class _Pyramid:
+    """Makes the tiles of the overviews that span several blocks."""
+
+    def __init__(self, writer: TiffWriter) -> None:
+        self.writer = writer
+        #: By level, top and left: a tile's pixels, and how many have come.
+        self._unfinished: dict[tuple[int, int, int], tuple[Array, int]] = {}
+
+    def add(self, part: _Encoded, level: int, window: Window) -> None:
+        for tile in part.tiles:
+            self.writer.add(tile)
+        self._gather(part.thinned, level, window.row >> level, window.col >> level)
+
+    def _gather(self, pixels: Array, level: int, row: int, col: int) -> None:
+        if level == len(self.writer.shapes):
+            return
+        (height, width), top, left = self.writer.shapes[level], row - row % TILE, col - col % TILE
+        shape = len(pixels), min(TILE, height - top), min(TILE, width - left)
+        whole, count = self._unfinished.pop((level, top, left), None) or (np.empty(shape, pixels.dtype), 0)
+        whole[:, row - top :, col - left :][:, : pixels.shape[1], : pixels.shape[2]] = pixels
+        if (count := count + pixels.size) < whole.size:
+            self._unfinished[level, top, left] = whole, count
+            return
+        self.writer.add(cut_tiles(whole, level, top, left)[0])
+        self._gather(whole[:, ::2, ::2], level + 1, top // 2, left // 2)
 
 
 def write_layers(
@@ -88,47 +134,38 @@ def _read_all(layers: Sequence[Layer], window: Window) -> list[Array]:
     return [layer.read(window) for layer in layers]
 
 
-def _create(file: GeoTiff, grid: GeoBox) -> Any:
-    dataset = open_quietly(
-        file.path,
-        "w",
-        driver="GTiff",
-        height=grid.height,
-        width=grid.width,
-        count=len(file.descriptions),
-        dtype=file.dtype,
-        nodata=file.nodata,
-        crs=grid.crs.to_wkt() if grid.crs else None,
-        transform=grid.transform if is_placed(grid) else None,
-        tiled=True,
-        blockxsize=_TILE,
-        blockysize=_TILE,
-        compress="deflate",
-        zlevel=_DEFLATE_LEVEL,
-        bigtiff="if_safer",
-        num_threads=THREADS,
-        # Otherwise the last of four byte bands would be marked as transparency.
-        alpha="unspecified",
-    )
-    dataset.descriptions = tuple(file.descriptions)
-    dataset.update_tags(**file.tags)
-    if file.categories:
-        colors = to_rgb([entry.color for entry in file.categories]).tolist()
-        dataset.write_colormap(
-            1, {entry.code: (*rgb, 255) for entry, rgb in zip(file.categories, colors, strict=True)}
-        )
-        dataset.update_tags(1, **{f"CLASS_{entry.code}": entry.name for entry in file.categories})
-    return dataset
-
-
-def _check_written(path: Path, **options: Any) -> None:
-    """GDAL only logs a write that fails while it flushes, so look for every tile in the file."""
-    size = path.stat().st_size
-    with open_quietly(path, **options) as dataset:
-        for (row, col), _ in dataset.block_windows(1):
-            start, length = (
-                int(dataset.get_tag_item(f"BLOCK_{item}_{col}_{row}", "TIFF", bidx=1) or 0)
-                for item in ("OFFSET", "SIZE")
-            )
-            if not length or start + length > size:
-                raise OSError
+def _model(file: GeoTiff, grid: GeoBox) -> bytes:
+    """Write the file as GDAL would if it had one pixel, and return that."""
+    with MemoryFile() as memory:
+        with open_quietly(
+            memory.name,
+            "w",
+            driver="GTiff",
+            height=1,
+            width=1,
+            count=len(file.descriptions),
+            dtype=file.dtype,
+            nodata=file.nodata,
+            crs=grid.crs.to_wkt() if grid.crs else None,
+            transform=grid.transform if is_placed(grid) else None,
+            tiled=True,
+            blockxsize=TILE,
+            blockysize=TILE,
+            compress="deflate",
+            interleave="band",
+            endianness="little",
+            sparse_ok=True,
+            # Otherwise the last of four byte bands would be marked as transparency.
+            alpha="unspecified",
+        ) as dataset:
+            dataset.descriptions = tuple(file.descriptions)
+            dataset.update_tags(**file.tags)
+            if file.categories:
+                colors = to_rgb([entry.color for entry in file.categories]).tolist()
+                dataset.write_colormap(
+                    1, {entry.code: (*rgb, 255) for entry, rgb in zip(file.categories, colors, strict=True)}
+                )
+                dataset.update_tags(1, **{f"CLASS_{entry.code}": entry.name for entry in file.categories})
+        # A CRS that GeoTIFF has no keys for goes in a sidecar.
+        rasterio.shutil.copyfiles(memory.name, file.path)
+        return bytes(memory.getbuffer())

@@ -5,19 +5,21 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rasterio
+import tifffile
 from affine import Affine
 from numpy.testing import assert_array_equal
 from odc.geo.geobox import GeoBox
 from rasterio.enums import ColorInterp, Compression
 
 from fuzzycore.errors import Cancelled, InputError
+from fuzzycore.geodata import tiff
 from fuzzycore.geodata.grid import is_placed
 from fuzzycore.geodata.layer import Categories, Category, Layer, Ramp
 from fuzzycore.geodata.opening import open_scene
 from fuzzycore.geodata.staging import staged
 from fuzzycore.geodata.windows import Window
 from fuzzycore.geodata.writing import GeoTiff, write_geotiffs, write_layers
-from tests.rasters import TRANSFORM
+from tests.rasters import TRANSFORM, write_raster
 
 GRID = GeoBox((301, 530), TRANSFORM, 32633)
 CLASSES = np.where(np.indices(GRID.shape).sum(axis=0) % 2, 10, 80).astype(np.uint8)
@@ -73,10 +75,39 @@ def test_overviews_invent_no_class(written, level):
         assert {255} < set(np.unique(dataset.read())) <= {10, 80, 255}
 
 
+@pytest.mark.parametrize("big", [False, True])
+@pytest.mark.parametrize(("shape", "block"), [((1025, 2051), 256), ((2300, 515), 512), ((1300, 2561), 1024)])
+def test_two_readers_find_every_pixel_of_every_level(tmp_path, monkeypatch, shape, block, big):
+    if big:
+        monkeypatch.setattr(tiff, "_CLASSIC_UP_TO", 0)
+    bands = np.random.default_rng(block).integers(0, 60_000, (2, *shape), dtype=np.uint16)
+    file = GeoTiff(tmp_path / "bands.tif", "uint16", 7, ["a", "b"])
+    write_geotiffs([file], GeoBox(shape, TRANSFORM, 32633), lambda at: [bands[:, *at.slices]], block=block)
+    with tifffile.TiffFile(file.path) as other:
+        assert (other.is_bigtiff, len(other.pages)) == (big, 5)
+        for level, page in enumerate(other.pages):
+            expected = bands[:, :: 2**level, :: 2**level]
+            assert_array_equal(page.asarray(), expected)
+            with rasterio.open(file.path, **({"overview_level": level - 1} if level else {})) as dataset:
+                assert_array_equal(dataset.read(), expected)
+                assert dataset.nodata == 7
+
+
+@pytest.mark.parametrize(
+    "crs", ["EPSG:4326", "EPSG:2263", "ESRI:54009", "+proj=eqearth +datum=WGS84", "EPSG:8857"]
+)
+def test_a_turned_grid_keeps_its_place_in_any_crs(tmp_path, crs):
+    grid = GeoBox((2, 3), Affine(0.1, 0.02, 10, 0.02, -0.1, 40), crs)
+    write_layers([Layer("ones", "Ones", grid, lambda at: np.ones(at.shape), Ramp(0, 1, ()))], tmp_path)
+    plain = write_raster(tmp_path / "plain.tif", np.ones((2, 3)), crs=crs, transform=grid.transform)
+    with rasterio.open(tmp_path / "ones.tif") as ours, rasterio.open(plain) as gdal:
+        assert ours.crs and (ours.crs, ours.transform) == (gdal.crs, gdal.transform)
+
+
 def test_several_bands_are_written_block_by_block(tmp_path):
     bands = np.stack([CLASSES + number for number in range(4)])
     file = GeoTiff(tmp_path / "bands.tif", "uint8", None, list("abcd"), tags={"SENSOR": "Simulated"})
-    write_geotiffs([file], GRID, lambda window: [bands[:, *window.slices]], block=200)
+    write_geotiffs([file], GRID, lambda window: [bands[:, *window.slices]], block=256)
     with rasterio.open(file.path) as dataset:
         assert_array_equal(dataset.read(), bands)
         assert (dataset.descriptions, dataset.tags()["SENSOR"]) == (tuple("abcd"), "Simulated")
@@ -137,7 +168,8 @@ from affine import Affine
 from odc.geo.geobox import GeoBox
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.layer import Layer, Ramp
-from fuzzycore.geodata.writing import staged, write_layers
+from fuzzycore.geodata.staging import staged
+from fuzzycore.geodata.writing import write_layers
 
 out = Path(sys.argv[1])
 noise = np.random.default_rng(0).random((300, 530), dtype=np.float32)
