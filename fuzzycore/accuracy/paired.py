@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.special import bdtr
+import scipy
 
 from fuzzycore.accuracy.estimates import tally
 from fuzzycore.arrays import Array
@@ -40,7 +39,9 @@ def mcnemar(first_alone: int, second_alone: int) -> float:
     >>> round(mcnemar(9, 1), 4)
     0.0215
     """
-    return min(2 * float(bdtr(min(first_alone, second_alone), first_alone + second_alone, 0.5)), 1.0)
+    return min(
+        2 * float(scipy.special.bdtr(min(first_alone, second_alone), first_alone + second_alone, 0.5)), 1.0
+    )
 
 
 def paired_test(
@@ -60,9 +61,9 @@ def paired_test(
     (*maps, true, stratum, unit), counts = tally([first, second, true, *groups])
     weights = np.ones(1) if sizes is None else sizes / np.maximum(np.bincount(stratum, counts, len(sizes)), 1)
     classes = int(max(each.max() for each in (*maps, true))) + 1
-    one_hot = sparse.identity(classes, format="csr")
+    one_hot = scipy.sparse.identity(classes, format="csr")
     parts = [*(one_hot[each] for each in (true, *maps)), np.column_stack([each == true for each in maps])]
-    features = sparse.diags(weights[stratum]) @ sparse.hstack(parts, format="csr", dtype=float)
+    features = scipy.sparse.diags(weights[stratum]) @ scipy.sparse.hstack(parts, format="csr", dtype=float)
     random = np.random.default_rng(0)
     if units is None:
         name, count = "stratified bootstrap", int(counts.sum())
@@ -77,7 +78,7 @@ def paired_test(
         distinct, unit = np.unique(unit, return_inverse=True)
         name, count = "bootstrap of whole patches", len(distinct)
         differing = len(np.unique(unit[maps[0] != maps[1]]))
-        features = sparse.csr_matrix((counts, (unit, np.arange(len(unit))))) @ features
+        features = scipy.sparse.csr_matrix((counts, (unit, np.arange(len(unit))))) @ features
         draws = random.multinomial(
             count, np.full(count, 1 / count), min(_RESAMPLES, _MAX_DRAWS // count + 200)
         )

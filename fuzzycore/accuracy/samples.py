@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import scipy
 from odc.geo.geobox import GeoBox
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from fuzzycore.accuracy.sources import KEY_SHIFT, Batch, Source
 from fuzzycore.arrays import Array
@@ -156,8 +155,10 @@ def _patches(pixels: Array, labels: Array, width: int, tiles: Array) -> Array:
         touching &= (step == width) | (pixels % width < width - 1)
         pairs.append(np.stack([np.flatnonzero(touching), others[touching]]))
     ends = np.hstack(pairs)
-    graph = sparse.coo_matrix((np.ones(ends.shape[1], dtype=bool), tuple(ends)), shape=(len(pixels),) * 2)
-    count, patches = connected_components(graph, directed=False)
+    graph = scipy.sparse.coo_matrix(
+        (np.ones(ends.shape[1], dtype=bool), tuple(ends)), shape=(len(pixels),) * 2
+    )
+    count, patches = scipy.sparse.csgraph.connected_components(graph, directed=False)
     if count < len(pixels) and (
         count < _FEWEST_PATCHES or np.bincount(patches).max() > _LARGEST_PATCH * len(pixels)
     ):

@@ -11,7 +11,7 @@ from fuzzycore.errors import InputError
 from fuzzycore.fuzzy.membership import MembershipCurve
 from fuzzycore.fuzzy.palettes import CYCLIC, DIVERGING, MAGNITUDE
 from fuzzycore.geodata.cache import CachedBlocks
-from fuzzycore.geodata.layer import Layer, Ramp, Reader, Remembered
+from fuzzycore.geodata.layer import Layer, Ramp, Reader, Remembered, pointwise
 from fuzzycore.geodata.stack import Stack
 from fuzzycore.geodata.windows import THREADS, Window, blocks, map_blocks
 from fuzzycore.progress import Progress
@@ -27,6 +27,8 @@ from fuzzycore.spectral.smoothing import reach, smooth
 from fuzzycore.spectral.thresholds import Limits, searched_limits
 
 _IN_MEMORY_UP_TO = 2**21
+# Anything larger would overflow as it is smoothed or rounded.
+_LARGEST = 1e37
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,8 @@ class _Chain:
             after = self.normalisation(after)
         with np.errstate(over="ignore", invalid="ignore"):
             values = np.asarray(self.formula(before, after), dtype=np.float32)
-        values[np.abs(values) > 1e37] = np.nan
+        if max(np.fmax.reduce(values, axis=None), -np.fmin.reduce(values, axis=None)) > _LARGEST:
+            values[np.abs(values) > _LARGEST] = np.nan
         return smooth(values, self.sigma)[window.within(outer)]
 
 
@@ -99,6 +102,11 @@ class ChangeImage:
             chain.sigma,
             chain.pair.notes,
         )
+
+    @cached_property
+    def positions(self) -> Reader:
+        """Reads each pixel's position among the levels. The last windows are kept for the next curve."""
+        return Remembered(pointwise(self.levels.positions, self.layer.read), THREADS + 1)
 
     @cached_property
     def histogram(self) -> Histogram:

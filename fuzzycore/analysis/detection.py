@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -16,16 +16,14 @@ from fuzzycore.analysis.wording import between, format_area, format_share
 from fuzzycore.arrays import Array
 from fuzzycore.fuzzy.membership import MembershipCurve
 from fuzzycore.fuzzy.palettes import PALETTES
-from fuzzycore.fuzzy.scales import LinguisticScale, cut_membership
-from fuzzycore.geodata.layer import Categories, Category, Layer, Ramp, Remembered, pointwise
+from fuzzycore.fuzzy.scales import NO_DATA, LinguisticScale, cut_membership
+from fuzzycore.geodata.layer import Categories, Category, Layer, Ramp, pointwise
 from fuzzycore.geodata.stack import Stack
-from fuzzycore.geodata.windows import THREADS
 from fuzzycore.geodata.writing import write_layers
 from fuzzycore.progress import Progress
 from fuzzycore.project.detection import MethodName
 from fuzzycore.project.recipe import Project
 from fuzzycore.spectral.fits import FitErrors
-from fuzzycore.spectral.levels import to_level
 from fuzzycore.spectral.thresholds import Limits, sigma_limits
 
 #: The layers that `detect` writes unless told otherwise, where the index has them.
@@ -94,24 +92,20 @@ class Detection:
 
     @cached_property
     def layers(self) -> dict[str, Layer]:
-        image, threshold = self.image.layer, self.project.threshold
-        levels = pointwise(to_level, image.read)
-        membership = Remembered(pointwise(self.curve, levels), 2 * THREADS)
-        if threshold.method == "fuzzy":
-            change = pointwise(partial(cut_membership, cut=threshold.cut), membership)
-        else:
-            change = pointwise(self.limits(threshold.method), levels)
+        image = self.image.layer
+
+        def layer(name: str, title: str, by_level: Array, legend: Categories | Ramp) -> Layer:
+            gap = np.float32(np.nan) if isinstance(legend, Ramp) else np.uint8(NO_DATA)
+            table = np.append(by_level.astype(gap.dtype), gap)
+            return Layer(name, title, image.grid, pointwise(table.take, self.image.positions), legend)
+
         ramp = Ramp(0, 1, PALETTES[self.project.scale.palette][::-1], "no change", "certain change")
         terms = Categories(tuple(Category(term.code, term.name, term.color) for term in self.scale.terms))
         layers = [
             image,
-            Layer(
-                "possibility", "Possibility of change", image.grid, pointwise(_possibility, membership), ramp
-            ),
-            Layer(
-                "linguistic", "Change in words", image.grid, pointwise(self.scale.classify, membership), terms
-            ),
-            Layer("change", "Changed or unchanged", image.grid, change, _YES_OR_NO),
+            layer("possibility", "Possibility of change", 1 - self._memberships, ramp),
+            layer("linguistic", "Change in words", self._terms, terms),
+            layer("change", "Changed or unchanged", self._marks(self.project.threshold.method), _YES_OR_NO),
             self.image.direction,
         ]
         return {layer.name: layer for layer in layers if layer is not None}
@@ -128,14 +122,21 @@ class Detection:
         return self.curve(self.image.levels.values)
 
     @cached_property
+    def _terms(self) -> Array:
+        return self.scale.classify(self._memberships)
+
+    def _marks(self, method: MethodName) -> Array:
+        """For each level, 1 if a method takes it for changed."""
+        if method == "fuzzy":
+            return cut_membership(self._memberships, self.project.threshold.cut)
+        return self.limits(method)(self.image.levels.values)
+
+    @cached_property
     def areas(self) -> pd.DataFrame:
         """A row for each term, in the order of its code, counted at full resolution."""
         levels, terms = self.image.levels, sorted(self.scale.terms)
-        codes = self.scale.classify(self._memberships)
-        pixels = np.bincount(codes, levels.pixels, len(terms) + 1)[1:].astype(np.int64)
-        hectares = (
-            None if levels.hectares is None else np.bincount(codes, levels.hectares, len(terms) + 1)[1:]
-        )
+        pixels, hectares = levels.totals_by(self._terms, len(terms) + 1)
+        pixels, hectares = pixels[1:], None if hectares is None else hectares[1:]
         size = pixels if hectares is None or not hectares.any() else hectares
         return pd.DataFrame({
             "code": [term.code for term in terms],
@@ -154,15 +155,10 @@ class Detection:
     def changed_by(self, method: MethodName) -> tuple[int, float | None, float]:
         """The pixels, hectares, and share of the valid area that a method marks as changed."""
         levels = self.image.levels
-        if method == "fuzzy":
-            marked = cut_membership(self._memberships, self.project.threshold.cut) == 1
-        else:
-            marked = self.limits(method)(levels.values) == 1
-        pixels = int(levels.pixels[marked].sum())
-        if levels.hectares is None or not levels.hectares.any():
-            return pixels, None, pixels / levels.count
-        hectares = float(levels.hectares[marked].sum())
-        return pixels, hectares, hectares / float(levels.hectares.sum())
+        pixels, hectares = levels.totals_by(self._marks(method), 2)
+        if hectares is None or not hectares.any():
+            return int(pixels[1]), None, int(pixels[1]) / levels.count
+        return int(pixels[1]), float(hectares[1]), float(hectares[1] / hectares.sum())
 
     @cached_property
     def error_matrix(self) -> ErrorMatrix | None:
@@ -231,7 +227,3 @@ class Detection:
         if self.error_matrix is not None:
             tables["error_matrix"] = self.error_matrix.to_frame().reset_index()
         return tables
-
-
-def _possibility(membership: Array) -> Array:
-    return (1 - membership).astype(np.float32)

@@ -5,10 +5,20 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import expit, logit
 
 from fuzzycore.arrays import Array
 from fuzzycore.errors import InputError
+
+
+def logit(share: ArrayLike) -> Array:
+    """As SciPy's, whose import takes as long as reading a band of a full scene."""
+    with np.errstate(divide="ignore"):
+        return np.log(np.divide(share, np.subtract(1, share)))
+
+
+def expit(log_odds: ArrayLike) -> Array:
+    with np.errstate(over="ignore"):
+        return 1 / (1 + np.exp(np.negative(log_odds)))
 
 
 def dombi(share: ArrayLike, sharpness: float, inflection: float) -> Array:
@@ -17,10 +27,7 @@ def dombi(share: ArrayLike, sharpness: float, inflection: float) -> Array:
     >>> dombi([0, 0.8, 1], sharpness=3, inflection=0.8).round(6).tolist()
     [0.0, 0.8, 1.0]
     """
-    share = np.clip(share, 0.0, 1.0)
-    with np.errstate(divide="ignore", over="ignore"):
-        log_odds = sharpness * np.log(share / (1 - share)) + (1 - sharpness) * logit(inflection)
-        return 1 / (1 + np.exp(-log_odds))
+    return expit(sharpness * logit(np.clip(share, 0.0, 1.0)) + (1 - sharpness) * logit(inflection))
 
 
 def inverse_dombi(membership: ArrayLike, sharpness: float, inflection: float) -> Array:

@@ -7,15 +7,17 @@ import shutil
 import threading
 import uuid
 import weakref
-import zlib
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from isal import isal_zlib
 from odc.geo.geobox import GeoBox
 from platformdirs import user_cache_path
 
 from fuzzycore.arrays import Array
+from fuzzycore.geodata.claims import Claim, abandoned
 from fuzzycore.geodata.layer import Reader
 from fuzzycore.geodata.windows import BLOCK, Window, blocks
 
@@ -30,7 +32,9 @@ def cache_folder() -> Path:
 
 
 def _make_room(root: Path, needed: int, limit: int) -> None:
-    """Remove the oldest layers, such as those left by killed processes, until `needed` fits."""
+    """Remove the layers of killed processes, and then the oldest until `needed` fits."""
+    for claim in abandoned(root, "*-*"):
+        claim.remove()
     entries = []
     for folder in root.glob("*-*"):
         with contextlib.suppress(OSError, ValueError):
@@ -57,18 +61,26 @@ class CachedBlocks:
         self._block = block
         self._size = sum(sum(_level_sizes(window)) for window in blocks(grid, block))
         self._limit = limit
+        self._take_folder()
+
+    def _take_folder(self) -> None:
         # The name declares the final size, so that room is reserved before it is filled.
         self.folder = cache_folder() / "layers" / f"{uuid.uuid4().hex}-{self._size}"
+        self._give_up: Callable[[], object] | None = None
         self._reserve()
-        weakref.finalize(self, shutil.rmtree, self.folder, ignore_errors=True)
 
     def _reserve(self) -> None:
         with _reserving, contextlib.suppress(OSError):
             if self._size <= self._limit and not self.folder.exists():
+                if self._give_up is not None:
+                    self._give_up()
                 _make_room(self.folder.parent, self._size, self._limit)
                 self.folder.mkdir(mode=0o700, parents=True)
+                self._give_up = weakref.finalize(self, Claim(self.folder).remove)
 
     def __call__(self, window: Window) -> Array:
+        if window == self._block_at(window.row, window.col) and not (window.row | window.col) % self._block:
+            return self._level(window.row, window.col, 1)
         values = np.empty(window.shape, dtype=np.float32)
         rows, cols = (np.arange(part.start, part.stop, part.step) for part in window.slices)
         on_lattice = window.row | window.col | window.step | self._block
@@ -87,10 +99,11 @@ class CachedBlocks:
                 ]
         return values
 
+    def _block_at(self, top: int, left: int) -> Window:
+        return Window(top, left, min(self._block, self._height - top), min(self._block, self._width - left))
+
     def _level(self, top: int, left: int, step: int) -> Array:
-        height, width = min(self._block, self._height - top), min(self._block, self._width - left)
-        path = self.folder / f"{top}_{left}"
-        whole = Window(top, left, height, width)
+        path, whole = self.folder / f"{top}_{left}", self._block_at(top, left)
         sizes = _level_sizes(whole)
         level = _STEPS.index(step)
         with contextlib.suppress(OSError), path.open("rb") as file:
@@ -114,13 +127,13 @@ def _level_sizes(block: Window) -> list[int]:
 
 
 def _checksum(pixels: bytes | memoryview) -> bytes:
-    return zlib.crc32(pixels).to_bytes(_CHECKSUM_BYTES, "little")
+    return isal_zlib.crc32(pixels).to_bytes(_CHECKSUM_BYTES, "little")
 
 
 def _store(path: Path, block: Array) -> None:
     # A reader that meets a half-written block sees a bad checksum and computes the block itself.
     with contextlib.suppress(OSError), path.open("wb") as file:
         for step in _STEPS:
-            pixels = block[::step, ::step].tobytes()
+            pixels = np.ascontiguousarray(block[::step, ::step]).data
             file.write(_checksum(pixels))
             file.write(pixels)

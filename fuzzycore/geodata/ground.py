@@ -52,11 +52,16 @@ def pixel_sides(grid: GeoBox) -> tuple[float, float]:
 
 
 def _interpolate(nodes: Array, places: Array, values: Array) -> Array:
-    """Linear interpolation of the rows of `values`."""
+    """Linear interpolation of the rows of `values`, at rising `places`."""
     position = np.interp(places, nodes, np.arange(len(nodes)))
-    below = position.astype(int)
-    above = np.minimum(below + 1, len(nodes) - 1)
-    return values[below] + (position - below)[:, None] * (values[above] - values[below])
+    result = np.empty((len(places), values.shape[1]))
+    # Span by span, so that each part of the result is still in the processor's cache when it is added to.
+    belows, starts = np.unique(position.astype(int), return_index=True)
+    for below, start, stop in zip(belows, starts, [*starts[1:], len(places)], strict=True):
+        part, rise = result[start:stop], values[min(below + 1, len(nodes) - 1)] - values[below]
+        np.multiply((position[start:stop] - below)[:, None], rise, out=part)
+        part += values[below]
+    return result
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
-from scipy import ndimage, sparse
+import scipy
 
 from fuzzycore.arrays import Array
 from fuzzycore.geodata.code_sizes import CodeSizes
@@ -45,7 +45,7 @@ class _Mask:
         """The block with a number for each kept piece, and 0 elsewhere."""
         bits = np.frombuffer(zlib.decompress(self.packed), dtype=np.uint8)
         marked = np.unpackbits(bits, count=self.window.height * self.window.width)
-        labels, count = ndimage.label(marked.reshape(self.window.shape))
+        labels, count = scipy.ndimage.label(marked.reshape(self.window.shape))
         table = np.zeros(count + 1, dtype=np.int32)
         table[self.kept] = numbers
         return table[labels]
@@ -67,7 +67,7 @@ class Pieces:
     def from_block(
         cls, window: Window, marked: Array, sizes: Array, degrees: Array, codes: Array | None, least: float
     ) -> "Pieces":
-        labels, count = ndimage.label(marked)
+        labels, count = scipy.ndimage.label(marked)
         edges = labels[0], labels[-1], labels[:, 0], labels[:, -1]
         at_edge = np.zeros(count + 1, dtype=bool)
         at_edge[np.concatenate(edges)] = True
@@ -102,7 +102,7 @@ class FoundPatches:
     def from_pieces(cls, blocks: list[Pieces], least: float) -> "FoundPatches":
         """`blocks` tile a grid, row by row."""
         starts = np.cumsum([0, *(len(block.figures) for block in blocks)])
-        count, groups = sparse.csgraph.connected_components(_seams(blocks, starts), directed=False)
+        count, groups = scipy.sparse.csgraph.connected_components(_seams(blocks, starts), directed=False)
         pieces = np.concatenate([block.figures for block in blocks])
         figures = _merged(groups, count, {name: pieces[name] for name in _FIGURES.names or ()})
         # In single precision, the order in which blocks were added up decides no tie.
@@ -131,7 +131,7 @@ class FoundPatches:
             yield np.hstack([mask.numbered(numbers) for mask, numbers in row])
 
 
-def _seams(blocks: list[Pieces], starts: Array) -> sparse.coo_array:
+def _seams(blocks: list[Pieces], starts: Array) -> "scipy.sparse.coo_array":
     """Which pieces touch, by their places among those of all blocks."""
     place_of = {(block.mask.window.row, block.mask.window.col): place for place, block in enumerate(blocks)}
     links = [np.zeros((2, 0), dtype=np.int64)]
@@ -143,4 +143,4 @@ def _seams(blocks: list[Pieces], starts: Array) -> sparse.coo_array:
                 pairs = np.stack([own, blocks[other].edges[facing]])
                 links.append(pairs[:, (pairs >= 0).all(axis=0)] + starts[[place, other], None])
     ends = np.hstack(links)
-    return sparse.coo_array((np.ones(ends.shape[1], dtype=bool), tuple(ends)), shape=(starts[-1],) * 2)
+    return scipy.sparse.coo_array((np.ones(ends.shape[1], dtype=bool), tuple(ends)), shape=(starts[-1],) * 2)

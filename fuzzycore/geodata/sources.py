@@ -24,11 +24,12 @@ from rasterio.transform import RPCTransformer, from_gcps
 
 from fuzzycore.arrays import Array
 from fuzzycore.errors import InputError
+from fuzzycore.geodata.plain_tiles import PlainTiles
 from fuzzycore.geodata.windows import Window
 
 MAX_BANDS = 512
-#: A path with its size, time of change and inode.
-FileState = tuple[str, int, int, int]
+#: A path with its size, time of change and inode, and the time that the inode changed, which no copy keeps.
+FileState = tuple[str, int, int, int, int]
 # Holds a row of blocks of two striped full scenes. GDAL's own default is a share of all memory.
 _GDAL_CACHE_BYTES = 256 * 2**20
 _SIDECARS = {".hdr", ".aux", ".xml", ".ovr", ".msk", ".prj", ".tfw", ".pgw", ".jgw", ".wld"}
@@ -132,8 +133,8 @@ def file_state(path: str | Path) -> FileState:
     try:
         status = Path(path).stat()
     except OSError:
-        return str(path), -1, -1, -1
-    return str(path), status.st_size, status.st_mtime_ns, status.st_ino
+        return str(path), -1, -1, -1, -1
+    return str(path), status.st_size, status.st_mtime_ns, status.st_ino, status.st_ctime_ns
 
 
 def sensor_model_points(dataset: DatasetReader) -> list[GroundControlPoint]:
@@ -215,11 +216,18 @@ class FileSource:
         ]
         #: The band that marks transparent pixels, if there is one.
         self.alpha: int | None = None
+        self._tiles = None if any(self._masked) else PlainTiles.from_dataset(dataset)
+        self._has_overviews = self._tiles is not None and bool(dataset.overviews(1))
         self._check_complete()
         self.alpha = self._find_alpha()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _reopen, (self._dataset.name, self._dataset.driver, *self._settings)
+
+    @property
+    def file(self) -> str:
+        name = str(self._dataset.name)
+        return name.partition(",")[2] if name.startswith(_PART_OF_FILE) else name
 
     @property
     def nodata_values(self) -> set[float]:
@@ -241,8 +249,7 @@ class FileSource:
                 raise self._damaged()
         if dataset.driver == "JP2OpenJPEG":
             # One pixel costs the decoding of a tile, which adds up to seconds for a product.
-            file = dataset.name.partition(",")[2] if dataset.name.startswith(_PART_OF_FILE) else dataset.name
-            if (state := (dataset.name, file_state(file))) not in _complete.copy():
+            if (state := (dataset.name, file_state(self.file))) not in _complete.copy():
                 self.read([dataset.count], Window(dataset.height - 1, dataset.width - 1, 1, 1))
                 _complete.append(state)
             return
@@ -270,20 +277,29 @@ class FileSource:
     def read(self, indexes: Sequence[int], window: Window) -> Array:
         if len({self._dtypes[index - 1] for index in indexes}) > 1:
             return np.concatenate([self.read([index], window) for index in indexes])
-        masks = []
         try:
-            with self._lock, rasterio.Env():
-                raw = self._pick(partial(self._dataset.read, list(indexes)), window)
-                if any(self._masked[index - 1] for index in indexes):
-                    masks.append(self._pick(partial(self._dataset.read_masks, list(indexes)), window))
-                if self.alpha is not None:
-                    masks.append(self._pick(partial(self._dataset.read, [self.alpha]), window))
-        except RasterioError as error:
+            raw, masks = self._stored(indexes, window)
+        except (RasterioError, OSError) as error:
             raise self._damaged() from error
         values = to_float(raw, [self._nodata[index - 1] for index in indexes])
         for mask in masks:
             np.copyto(values, np.nan, where=mask == 0)
         return values
+
+    def _stored(self, indexes: Sequence[int], window: Window) -> tuple[Array, list[Array]]:
+        """The pixels, and masks that are 0 where there are none."""
+        from_overviews = window.rough and window.step > 1 and self._has_overviews and not self._codes
+        if self._tiles is not None and not from_overviews:
+            alpha = [] if self.alpha is None else [self._tiles.read([self.alpha], window)]
+            return self._tiles.read(indexes, window), alpha
+        masks = []
+        with self._lock, rasterio.Env():
+            raw = self._pick(partial(self._dataset.read, list(indexes)), window)
+            if any(self._masked[index - 1] for index in indexes):
+                masks.append(self._pick(partial(self._dataset.read_masks, list(indexes)), window))
+            if self.alpha is not None:
+                masks.append(self._pick(partial(self._dataset.read, [self.alpha]), window))
+        return raw, masks
 
     def _pick(self, read: Callable[..., Array], window: Window) -> Array:
         bottom, cols, step = window.row + window.height, (window.col, window.col + window.width), window.step
@@ -323,8 +339,12 @@ def to_float(raw: Array, nodata: Sequence[Iterable[float | None]]) -> Array:
         values = raw.astype(np.float32)
         for band, original, missing in zip(values, raw, nodata, strict=True):
             for value in missing:
-                if value is not None and not np.isnan(value):
-                    band[original == float(value)] = np.nan
+                if value is None or np.isnan(value):
+                    continue
+                # As a float, it would have every whole number converted for the comparison.
+                gaps = original == (int(value) if raw.dtype.kind in "iu" and value % 1 == 0 else float(value))
+                if gaps.any():
+                    np.copyto(band, np.nan, where=gaps)
     if raw.dtype.kind == "f":
         # Many files mark gaps with the largest float and forget to say so.
         values[np.abs(values) > 1e30] = np.nan

@@ -113,7 +113,7 @@ class _Pyramid:
             return
         (height, width), top, left = self.writer.shapes[level], row - row % TILE, col - col % TILE
         shape = len(pixels), min(TILE, height - top), min(TILE, width - left)
-        whole, count = self._unfinished.pop((level, top, left), None) or (np.empty(shape, pixels.dtype), 0)
+        whole, count = self._unfinished.pop((level, top, left), (np.empty(shape, pixels.dtype), 0))
         whole[:, row - top :, col - left :][:, : pixels.shape[1], : pixels.shape[2]] = pixels
         if (count := count + pixels.size) < whole.size:
             self._unfinished[level, top, left] = whole, count

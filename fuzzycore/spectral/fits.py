@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
-from scipy.special import expit, logit
+import scipy
 
 from fuzzycore.arrays import Array
-from fuzzycore.fuzzy.membership import MembershipCurve, dombi
+from fuzzycore.fuzzy.membership import MembershipCurve, dombi, expit, logit
 from fuzzycore.spectral.histogram import Histogram
 from fuzzycore.spectral.levels import Levels
 from fuzzycore.spectral.noise import MAD_TO_SD
@@ -97,7 +96,9 @@ def _fit_limb(shares: Array, heights: Array, weights: Array | float = 1.0) -> tu
     bounds = tuple(zip(SHARPNESS_RANGE, INFLECTION_RANGE, strict=True))
     # At λ = 1 the inflection has no effect, so a single start can stall there.
     fits = [
-        least_squares(lambda shape: (dombi(shares, *shape) - heights) * weights, start, bounds=bounds)
+        scipy.optimize.least_squares(
+            lambda shape: (dombi(shares, *shape) - heights) * weights, start, bounds=bounds
+        )
         for start in ((2.0, 0.5), (2.0, 0.95), (0.5, 0.05))
     ]
     sharpness, inflection = min(fits, key=lambda fit: fit.cost).x

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betainc, chdtrc
+import scipy
 
 from fuzzycore.arrays import Array
 
@@ -43,11 +43,17 @@ class Alteration:
         return np.einsum("ij,ij->j", variates, variates).reshape(before.shape[1:])
 
     def no_change_probability(self, before: Array, after: Array) -> Array:
-        return chdtrc(len(self.vectors), self.chi_square(before, after))
+        return scipy.special.chdtrc(len(self.vectors), self.chi_square(before, after))
 
     def __call__(self, before: Array, after: Array) -> Array:
         """The root of χ²: a distance from no change, in standard deviations."""
-        return np.sqrt(self.chi_square(before, after))
+        from fuzzycore.spectral import kernels
+
+        dates = (date.reshape(len(date), -1) for date in (before, after))
+        arrays = (np.ascontiguousarray(each, dtype=np.float32) for each in (*dates, self.mean, self.vectors))
+        distances = np.empty(before.shape[1:], dtype=np.float32)
+        kernels.fill_distances(*arrays, distances.reshape(-1))
+        return distances
 
 
 def fit_alteration(before: Array, after: Array, *, consistent: bool = False) -> Alteration:
@@ -71,7 +77,7 @@ def fit_alteration(before: Array, after: Array, *, consistent: bool = False) -> 
     whiten = np.block([[first, np.zeros((len(first), bands))], [np.zeros((len(second), bands)), second]])
     pixels = whiten @ pixels
     # E[w χ²] / (k E[w]) for χ² of k degrees of freedom and w its tail probability.
-    shrinkage = 2 * betainc(count / 2 + 1, count / 2, 0.5) if consistent else 1.0
+    shrinkage = 2 * scipy.special.betainc(count / 2 + 1, count / 2, 0.5) if consistent else 1.0
     unwhiten = np.linalg.pinv(whiten)
 
     def gap(mean: Array) -> float:
@@ -84,7 +90,7 @@ def fit_alteration(before: Array, after: Array, *, consistent: bool = False) -> 
 
 def _weights(fit: Alteration, pixels: Array) -> Array:
     variates = fit.vectors @ (pixels - fit.mean[:, None])
-    return chdtrc(len(variates), np.einsum("ij,ij->j", variates, variates))
+    return scipy.special.chdtrc(len(variates), np.einsum("ij,ij->j", variates, variates))
 
 
 def _reweighted(

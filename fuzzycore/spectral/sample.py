@@ -16,6 +16,7 @@ WHOLE_UP_TO = 2**20
 # Patches rather than scattered pixels, because telling noise from change needs neighbours.
 _PATCH_SIDE = 48
 _PATCHES_A_SIDE = 16
+_TILE = 256
 _ENOUGH_PIXELS = 20_000
 _GLIMPSE_SIDE, _GLIMPSE_PATCHES = 256, 8
 
@@ -30,10 +31,7 @@ class Sample:
 
     @classmethod
     def from_windows(cls, pair: Pair, windows: list[Window], progress: Progress = silent) -> "Sample":
-        parts = []
-        for number, window in enumerate(windows):
-            progress("Sampling the images", number / len(windows))
-            parts.append(pair.read(window))
+        parts = [part for _, part in map_blocks(pair.read, windows, "Sampling the images", progress)]
         before, after = (np.stack(date, axis=1) for date in zip(*parts, strict=True))
         gaps = _gaps(before, after)
         before[:, gaps] = after[:, gaps] = np.nan
@@ -92,7 +90,10 @@ def _lattice(
     def starts(length: int) -> list[int]:
         count = max(min(patches, length // side), 1)
         centres = (np.arange(count) + 0.5) * length / count
-        return np.maximum(centres - side / 2, 0).astype(int).tolist()
+        firsts = np.maximum(centres - side / 2, 0).astype(int)
+        # Within one tile of the file, a patch needs only that one decoded.
+        spills = np.maximum(firsts % _TILE + side - _TILE, 0) * (length > count * _TILE)
+        return (firsts - spills).tolist()
 
     shape = min(side, height), min(side, width)
     return [Window(row, col, *shape) for row in starts(height) for col in starts(width)]

@@ -1,9 +1,9 @@
 """Gaussian smoothing that neither fills gaps nor lets them spread."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
-from scipy.ndimage import gaussian_filter
 
 from fuzzycore.arrays import Array
 
@@ -23,10 +23,23 @@ def smooth(values: Array, sigma: float, covered: Array | None = None) -> Array:
     if sigma == 0:
         return values
     gaps = np.isnan(values)
+    if covered is None and not gaps.any():
+        return _blur(values, sigma) / _full_coverage(values.shape[-2:], sigma)
     total = _blur(np.where(gaps, np.float32(0), values), sigma)
     total[gaps] = np.nan
     return total / (coverage(~gaps, sigma) if covered is None else covered)
 
 
+@lru_cache(maxsize=4)
+def _full_coverage(shape: tuple[int, ...], sigma: float) -> Array:
+    return coverage(np.ones(shape, dtype=bool), sigma)
+
+
 def _blur(values: Array, sigma: float) -> Array:
-    return gaussian_filter(values, sigma, mode="constant", radius=reach(sigma), axes=(-2, -1))
+    from fuzzycore.spectral import kernels
+
+    weights = np.exp(-0.5 * (np.arange(reach(sigma) + 1) / sigma) ** 2)
+    planes = np.ascontiguousarray(values, dtype=np.float32).reshape(-1, *values.shape[-2:])
+    blurred = np.empty_like(planes)
+    kernels.fill_blurred(planes, weights / (2 * weights.sum() - 1), blurred)
+    return blurred.reshape(values.shape)

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import xlogy
 
 from fuzzycore.arrays import Array
 from fuzzycore.fuzzy.scales import NO_DATA
@@ -66,7 +65,7 @@ def _most_entropy(weights_of: Callable[[slice], Array], bins: int) -> int:
     def entropy(part: slice) -> float:
         weights = weights_of(part)
         shares = weights / weights.sum()
-        return -xlogy(shares, shares).sum()
+        return -np.sum(shares * np.log(shares))
 
     return int(np.argmax([entropy(slice(split)) + entropy(slice(split, None)) for split in range(1, bins)]))
 

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import linalg, stats
 
 from fuzzycore.spectral import irmad
-from fuzzycore.spectral.irmad import fit_alteration
+from fuzzycore.spectral.irmad import Alteration, fit_alteration
 
 
 def dates(bands=4, changed=300):
@@ -45,7 +45,19 @@ def test_gain_and_offset_do_not_matter(consistent):
     before, after = dates()
     rescaled = before / 1000 - 3, after * np.array([[2], [0.5], [40], [-1]]) + 500
     one, other = (fit_alteration(*pair, consistent=consistent)(*pair) for pair in ((before, after), rescaled))
-    assert_allclose(one, other, rtol=1e-4)
+    assert_allclose(one, other, rtol=1e-4, atol=1e-4)
+
+
+@pytest.mark.parametrize(("bands", "shape"), [(1, (1,)), (3, (7, 150)), (40, (513,))])
+def test_the_compiled_distance_is_the_root_of_chi_square(bands, shape):
+    random = np.random.default_rng(bands)
+    before, after = random.normal(1000, 200, (2, bands, *shape)).astype(np.float32)
+    after[-1].flat[3::50] = np.nan
+    fit = Alteration(
+        random.normal(1000, 9, 2 * bands), random.normal(size=(bands, 2 * bands)), np.ones(bands)
+    )
+    variates = np.tensordot(fit.vectors, (np.concatenate([before, after]).T - fit.mean).T, 1)
+    assert_allclose(fit(before, after), np.linalg.norm(variates, axis=0), rtol=1e-4)
 
 
 @pytest.mark.parametrize("bands", [1, 4])
