@@ -1,5 +1,6 @@
 """The ``fuzzychange`` command. Heavy imports wait inside each command, so that ``--help`` is quick."""
 
+import contextlib
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -23,6 +24,15 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
+Scheduler = Annotated[str | None, option("ADDRESS", "Compute on the Dask cluster that has this scheduler.")]
+
+
+def _cluster(scheduler: str | None, interactive: bool = False) -> contextlib.AbstractContextManager[None]:
+    if scheduler is None:
+        return contextlib.nullcontext()
+    from fuzzycore.geodata.cluster.connection import on_cluster
+
+    return on_cluster(scheduler, interactive=interactive)
 
 
 @app.command()
@@ -39,6 +49,7 @@ def serve(
         list[str] | None, option("HOST:PORT", "Another name that visitors type. Repeatable.")
     ] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
+    scheduler: Scheduler = None,
 ) -> None:
     """Serve the dashboard.
 
@@ -46,7 +57,8 @@ def serve(
     """
     from dashboard.server import serve
 
-    serve(project, port, address, data or [], origin or [], open_browser=not no_browser)
+    with _cluster(scheduler, interactive=True):
+        serve(project, port, address, data or [], origin or [], open_browser=not no_browser)
 
 
 app.command()(detect)
@@ -60,6 +72,7 @@ def run(
     project: Annotated[Path, typer.Argument(help="A project.toml, or the folder that holds it.")],
     out: Out,
     layers: Layers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Work out a saved project, without a browser.
 
@@ -76,7 +89,8 @@ def run(
                 f'The project needs "{path}", which is not there. Correct its path in the project; '
                 "or, if it was uploaded to the dashboard, copy it beside the project file."
             )
-    work_out(saved, out, layers, with_project=not own_folder)
+    with _cluster(scheduler):
+        work_out(saved, out, layers, with_project=not own_folder)
 
 
 @app.command()

@@ -29,6 +29,10 @@ class Memo:
         self._size = size
         self._recent: OrderedDict[Hashable, _Entry] = OrderedDict()
 
+    def __reduce__(self) -> tuple[type, tuple[int]]:
+        # What it keeps may belong to other projects, and a worker can work out anything that it misses.
+        return type(self), (self._size,)
+
     def peek(self, key: Hashable) -> Any:
         """The result if it is there already, else None."""
         entry = self._shared.get(key)

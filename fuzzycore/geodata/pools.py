@@ -21,6 +21,11 @@ class Pool(NamedTuple):
     ahead: int
 
 
+#: While a cluster is connected, this chooses the pool. It takes the function, its windows, and what to
+#: call now and then during a long wait.
+elsewhere: Callable[[Any, Any, Callable[[], None]], contextlib.AbstractContextManager[Pool]] | None = None
+
+
 @contextlib.contextmanager
 def threads(function: Callable[[Any], Any]) -> Iterator[Pool]:
     """Threads for this pass alone, so that it waits neither for another visitor nor for a pass around it."""

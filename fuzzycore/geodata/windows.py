@@ -99,10 +99,13 @@ def map_blocks(
             yield window, function(window)
         progress(task, 1.0)
         return
-    with pools.threads(function) as pool:
+    done, choose = 0.0, pools.elsewhere
+    with (
+        choose(function, windows, lambda: progress(task, done)) if choose else pools.threads(function) as pool
+    ):
         waiting = iter(windows)
         started = deque(map(pool.start, islice(waiting, pool.ahead)))
         for number, window in enumerate(windows, start=1):
             yield window, started.popleft()()
-            progress(task, number / len(windows))
+            progress(task, done := number / len(windows))
             started.extend(map(pool.start, islice(waiting, 1)))

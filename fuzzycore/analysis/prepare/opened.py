@@ -38,6 +38,10 @@ class OpenFiles:
         #: For arrays of up to a million samples or pixels.
         self.sampled = Memo(40)
 
+    def __getstate__(self) -> dict[str, Any]:
+        # A worker needs only the scenes of its pass, and may be unable to see the others.
+        return vars(self) | {"_scenes": {}}
+
     def open(self, path: Path, nodata: float | None = None, **options: Any) -> Scene:
         """As `open_scene`. A file that was replaced since it was last opened is opened anew."""
         if path in self._arrays:

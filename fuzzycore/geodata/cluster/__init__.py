@@ -1,0 +1,1 @@
+"""Computing the blocks of a pass on the workers of a dask.distributed cluster."""
