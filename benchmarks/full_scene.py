@@ -6,32 +6,21 @@ To time more, add a function to `STEPS`. Each finds the page as the one before l
 
 import argparse
 import contextlib
-import os
-import re
 import statistics
-import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import rasterio
-from playwright.sync_api import Page, expect, sync_playwright
+from playwright.sync_api import Page, expect
 
+from benchmarks.scene import SIZE, demo_in
+from benchmarks.visits import LIMIT_BYTES, browsing, peak_bytes
 from tests.browser import driving as ui
 
-SIZE = 7800
-LIMIT_BYTES = 2 * 10**9
 REPEATS = 5
-
-
-def peak_bytes(pid: int) -> int:
-    """The kernel's own high-water mark, which misses no spike as sampling would."""
-    found = re.search(r"VmHWM:\s+(\d+) kB", Path(f"/proc/{pid}/status").read_text())
-    assert found is not None
-    return int(found[1]) * 1024
 
 
 @dataclass
@@ -39,6 +28,7 @@ class Visit:
     page: Page
     server: ui.Server
     downloads: Path
+    size: int
     seconds: dict[str, list[float]] = field(default_factory=dict)
     peaks: dict[str, int] = field(default_factory=dict)
 
@@ -116,7 +106,7 @@ def export(visit: Visit) -> None:
     with visit.timed("Export possibility.tif"):
         file = ui.download(visit.page, "possibility.tif", visit.downloads)
     with rasterio.open(file) as dataset:
-        assert dataset.shape == (SIZE, SIZE), f"The export has {dataset.shape} pixels."
+        assert dataset.shape == (visit.size,) * 2, f"The export has {dataset.shape} pixels."
     with visit.timed("Export all four layers"):
         ui.download(visit.page, "fuzzychange.zip", visit.downloads)
 
@@ -210,19 +200,16 @@ def report(visit: Visit) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, metavar="DIR", help="Holds the scene; it is written if missing.")
-    project = parser.parse_args().folder.resolve() / "project.toml"
-    if not project.is_file():
-        subprocess.run([*ui.COMMAND, "demo", project.parent, "--size", str(SIZE)], cwd=ui.ROOT, check=True)
-    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as downloads:
-        os.environ["FUZZYCHANGE_STATE"] = downloads
-        browser = ui.launch(playwright) or sys.exit(ui.NO_BROWSER)
-        with ui.serving(project) as server:
-            visit = Visit(ui.new_page(browser, 1920, 1080), server, Path(downloads))
-            for step in STEPS:
-                print(f"{step.__name__}…", file=sys.stderr, flush=True)
-                step(visit)
-                expect(ui.alert(visit.page)).to_have_count(0)
-            peak = peak_bytes(server.pid)
+    parser.add_argument("--size", type=int, default=SIZE)
+    arguments = parser.parse_args()
+    project = demo_in(arguments.folder.resolve(), arguments.size)
+    with browsing() as (browser, downloads), ui.serving(project) as server:
+        visit = Visit(ui.new_page(browser, 1920, 1080), server, downloads, arguments.size)
+        for step in STEPS:
+            step(visit)
+            expect(ui.alert(visit.page)).to_have_count(0)
+            print(f"{step.__name__}: {peak_bytes(server.pid) / 1e6:,.0f} MB", file=sys.stderr, flush=True)
+        peak = peak_bytes(server.pid)
     print(report(visit))
     if peak >= LIMIT_BYTES:
         sys.exit(f"The server took {peak / 1e9:.2f} GB, and must stay under {LIMIT_BYTES / 1e9:g} GB.")

@@ -54,12 +54,16 @@ class Server(NamedTuple):
     log: Path
 
 
-@contextlib.contextmanager
-def serving(*arguments: str | Path) -> Iterator[Server]:
+def serving(*arguments: str | Path) -> contextlib.AbstractContextManager[Server]:
     """``fuzzychange serve`` on a free loopback port."""
+    return running([*COMMAND, "serve", *map(str, arguments), "--port", "0", "--no-browser"])
+
+
+@contextlib.contextmanager
+def running(command: list[str]) -> Iterator[Server]:
+    """A server that prints where it is at."""
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "server.log")
-        command = [*COMMAND, "serve", *map(str, arguments), "--port", "0", "--no-browser"]
         with log.open("wb") as stream:
             process = subprocess.Popen(command, cwd=ROOT, stdout=stream, stderr=subprocess.STDOUT)
 
@@ -191,7 +195,11 @@ def _decode(png: bytes) -> np.ndarray:
 
 def map_pixels(page: Page) -> np.ndarray:
     """The upper picture alone, as (row, col, RGBA), without the legend or anything else over it."""
-    address = _canvas(page).evaluate("canvas => canvas.toDataURL()")
+    return canvas_pixels(_canvas(page))
+
+
+def canvas_pixels(canvas: Locator) -> np.ndarray:
+    address = canvas.evaluate("canvas => canvas.toDataURL()")
     return _decode(base64.b64decode(address.partition(",")[2]))
 
 
