@@ -169,7 +169,9 @@ class Page:
         tab, project, picked, action = self._tab, self.session.project, self.session.picked, self._action
 
         def work(progress: Progress) -> Screen:
-            return tab.draw(project, picked, progress)
+            screen = tab.draw(project, picked, progress)
+            self._map.prepare(screen.map)
+            return screen
 
         self._drawing.submit(
             work, partial(self._drawn, tab, project, action), partial(self._failed, tab, project, action)
@@ -182,7 +184,7 @@ class Page:
             self.session.history.record(project, f"{action.name}:{action.argument}" if gradual else None)
         self._shown_tab, self._screen, self._answered = tab, screen, action.number
         self._progress.pop("drawing", None)
-        self._follow_up(screen.follow_up)
+        self._follow_up(screen.next_work)
         self._show()
 
     def _follow_up(self, follow_up: FollowUp | None) -> None:
@@ -226,12 +228,12 @@ class Page:
 
     def _show(self) -> None:
         screen = self._screen
+        self._map.present(screen.map, self.session.picked if screen.explanation else None)
         self._parts["controls"].present(screen.controls, self._answered)
         self._parts["details"].present(screen.details, self._answered)
         self._parts["notes"].present(
             render("map_notes.html", content=screen.map, explanation=screen.explanation, stage=screen.stage)
         )
-        self._map.present(screen.map, self.session.picked if screen.explanation else None)
         self._show_frame()
 
     def _show_frame(self) -> None:

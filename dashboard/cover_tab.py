@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 from dashboard.maps.composites import composite
 from dashboard.maps.pictures import Picture
+from dashboard.maps.previews import thin
 from dashboard.state import Session
 from dashboard.tab import FollowUp, Tab
 from fuzzycore.analysis.compare.comparison import Comparison
@@ -37,9 +38,11 @@ class CoverTab(Tab):
 
     def classify(self, project: Project, progress: Progress) -> Classification:
         cover = self.session.workspace.classify(project, progress)
-        for number, (date, scene) in enumerate(cover.stack.scenes.items()):
-            if cover.kinds[date] == "image" and scene.overview_window.step > 1:
-                progress("Reading the images", number / len(cover.dates))
+        images = [scene for date, scene in cover.stack.scenes.items() if cover.kinds[date] == "image"]
+        thin(images, progress)
+        for number, scene in enumerate(images):
+            if scene.overview_window.step > 1:
+                progress("Reading the images", number / len(images))
                 # Held from now on, it serves every map and estimate of the whole scene.
                 _ = scene.glance
         self._cover = cover

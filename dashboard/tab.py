@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
 from dashboard.maps.pictures import MapContent
+from dashboard.maps.previews import thin
 from dashboard.state import Session
 from fuzzycore.errors import InputError
 from fuzzycore.progress import Progress
@@ -52,6 +54,13 @@ class Screen:
     writers: dict[str, Writer] = field(default_factory=dict)
     #: Shown in place of the map.
     stage: str = ""
+
+    @property
+    def next_work(self) -> FollowUp | None:
+        """A preview on the map is replaced first."""
+        if self.map is None or not (scenes := self.map.awaits):
+            return self.follow_up
+        return FollowUp(frozenset(scene.identity for scene in scenes), partial(thin, scenes))
 
 
 class Tab:

@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 from functools import partial
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from dashboard.maps.pictures import Picture
+from dashboard.maps.previews import Preview, needs_thinning, previews_of
 from fuzzycore.arrays import Array
 from fuzzycore.geodata.bands import find_role, match_bands
 from fuzzycore.geodata.scene import Scene
@@ -22,6 +24,8 @@ _COMBINATIONS = {
 # Lifts the dark forest and water that most of a scene consists of.
 _GAMMA = 1.25
 _STRETCH_PIXELS = 50_000
+_CURVE = np.rint(np.linspace(0, 1, 1024) ** (1 / _GAMMA) * 255).astype(np.uint8)
+_known_limits: WeakKeyDictionary[Scene, dict[tuple[int, str], tuple[float, float]]] = WeakKeyDictionary()
 
 
 def combinations(scene: Scene) -> dict[str, Triple]:
@@ -57,15 +61,30 @@ def composite(stack: Stack, dates: tuple[str, str], date: str, view: View) -> Pi
         [matches[each] for each in chosen] if corresponds else [n - 1 for n in shown_bands(scene, View())]
     )
     shared = view.shared_stretch and corresponds
+    model, bands = (earlier, chosen) if shared else (scene, positions)
+    awaited = tuple(filter(needs_thinning, dict.fromkeys([scene, model])))
+    previews = dict(zip(awaited, previews_of(awaited), strict=True))
     limits = tuple(
-        _limits((earlier if shared else scene).glance[position], view.stretch)
-        for position in (chosen if shared else positions)
+        _limits(previews[model].patches[band], view.stretch)
+        if model in previews
+        else _scene_limits(model, band, view.stretch)
+        for band in bands
     )
-    identity = scene.identity, tuple(positions), limits
-    return Picture(date, partial(_read, scene, positions), partial(_paint, limits), True, identity=identity)
+    read = partial(_read, scene, positions, previews.get(scene))
+    identity = scene.identity, tuple(positions), limits, scene in previews
+    return Picture(date, read, partial(_paint, limits), identity=identity, awaits=awaited)
 
 
-def _read(scene: Scene, positions: list[int], window: Window) -> Array:
+def _scene_limits(scene: Scene, position: int, stretch: str) -> tuple[float, float]:
+    known = _known_limits.setdefault(scene, {})
+    if (position, stretch) not in known:
+        known[position, stretch] = _limits(scene.glance[position], stretch)
+    return known[position, stretch]
+
+
+def _read(scene: Scene, positions: list[int], preview: Preview | None, window: Window) -> Array:
+    if preview is not None and window.step > 1:
+        return preview.read(positions, window)
     return scene.read(replace(window, rough=True), positions)
 
 
@@ -85,9 +104,11 @@ def _limits(band: Array, stretch: str) -> tuple[float, float]:
 
 
 def _paint(limits: tuple[tuple[float, float], ...], values: Array) -> Array:
-    curve = np.rint(np.linspace(0, 1, 1024) ** (1 / _GAMMA) * 255).astype(np.uint8)
-    channels = [
-        curve.take(np.clip(np.nan_to_num((band - low) * (1023 / (high - low))), 0, 1023).astype(np.uint16))
-        for band, (low, high) in zip(values, limits, strict=True)
-    ]
-    return np.dstack([*channels, np.where(np.isnan(values).any(axis=0), np.uint8(0), np.uint8(255))])
+    pixels = np.empty((*values.shape[1:], 4), dtype=np.uint8)
+    for channel, (band, (low, high)) in enumerate(zip(values, limits, strict=True)):
+        places = (band - low) * ((len(_CURVE) - 1) / (high - low))
+        # Unlike `clip`, these leave no NaN.
+        np.fmin(np.fmax(places, 0, out=places), len(_CURVE) - 1, out=places)
+        pixels[..., channel] = _CURVE.take(places.astype(np.intp))
+    pixels[..., 3] = ~np.isnan(values).any(axis=0) * np.uint8(255)
+    return pixels

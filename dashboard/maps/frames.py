@@ -3,14 +3,16 @@
 import math
 import threading
 from dataclasses import dataclass
+from functools import partial
 
-import datashader
 import numpy as np
-import xarray as xr
+from datashader.resampling import resample_2d
 from odc.geo.geobox import GeoBox
 
 from dashboard.maps.pictures import Picture
 from fuzzycore.arrays import Array
+from fuzzycore.fuzzy.scales import NO_DATA
+from fuzzycore.geodata.recent import kept
 from fuzzycore.geodata.windows import Window
 
 MAX_SCREEN = 4096
@@ -43,13 +45,19 @@ class Viewport:
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """uint8 (row, col, RGBA), and the part of the grid that it covers."""
+    """uint8 pixels, and the part of the grid that they cover.
+
+    They are (row, col, RGBA), or (row, col) as places in a `palette`, which is a quarter as much to send.
+    """
 
     pixels: Array
     window: Window
+    palette: Array | None = None
 
-    def looks_like(self, other: "Frame") -> bool:
-        return self.window == other.window and np.array_equal(self.pixels, other.pixels)
+    def has_pixels_of(self, other: "Frame") -> bool:
+        return self.window == other.window and (
+            self.pixels is other.pixels or np.array_equal(self.pixels, other.pixels)
+        )
 
 
 BLANK = Frame(np.zeros((2, 2, 4), dtype=np.uint8), Window(0, 0, 1, 1))
@@ -59,28 +67,35 @@ def draw_frame(picture: Picture, grid: GeoBox, viewport: Viewport) -> Frame:
     window = viewport.window(grid)
     if window is None:
         return BLANK
-    values = picture.read(window)
     width = math.ceil(window.width * viewport.width / (viewport.right - viewport.left))
     height = math.ceil(window.height * viewport.height / (viewport.bottom - viewport.top))
     # Zoomed in, the browser enlarges each pixel to a sharp square.
-    if 1 < width < values.shape[2] and 1 < height < values.shape[1]:
-        values = _shrink(values, width, height, picture.continuous)
-    return Frame(picture.paint(values), window)
+    shape = (height, width) if 1 < height < window.shape[0] and 1 < width < window.shape[1] else window.shape
+    draw = partial(_draw, picture, window, shape)
+    pixels = draw() if picture.identity is None else kept((picture.identity, window, shape), draw)
+    return Frame(pixels, window, picture.palette)
 
 
-def _shrink(values: Array, width: int, height: int, continuous: bool) -> Array:
-    coords = {"y": np.arange(values.shape[1]) + 0.5, "x": np.arange(values.shape[2]) + 0.5}
-    canvas = datashader.Canvas(width, height, (0, values.shape[2]), (0, values.shape[1]))
-    bands = [xr.DataArray(np.array(band, dtype=np.float32, order="C"), coords, ("y", "x")) for band in values]
+def _draw(picture: Picture, window: Window, shape: tuple[int, int]) -> Array:
+    values = picture.read(window)
+    if shape != window.shape:
+        values = np.stack([_shrink(band, *shape) for band in values])
+    return picture.paint(values) if picture.palette is None else values[0]
+
+
+def _shrink(band: Array, height: int, width: int) -> Array:
+    """Places in a palette are never averaged."""
+    dtype, method, gap = (
+        (np.uint8, "first", NO_DATA) if band.dtype == np.uint8 else (np.float32, "mean", np.nan)
+    )
+    # Any other type or layout would compile the kernel again.
+    band = np.require(band, dtype, ["C", "W"])
     with _kernels:
-        shrunk = [
-            canvas.raster(band, interpolate="nearest", agg="mean" if continuous else "first")
-            for band in bands
-        ]
-    return np.stack([band.values for band in shrunk])
+        shrunk: Array = resample_2d(band, width, height, method, "nearest", fill_value=gap)
+    return shrunk
 
 
 def warm_up() -> None:
     """Compile the kernels now, rather than on a visitor's first zoom."""
-    for continuous in (True, False):
-        _shrink(np.zeros((1, 8, 8), dtype=np.float32), 5, 5, continuous)
+    for dtype in (np.uint8, np.float32):
+        _shrink(np.zeros((8, 8), dtype=dtype), 5, 5)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -11,37 +11,36 @@ from fuzzycore.arrays import Array
 from fuzzycore.fuzzy.palettes import spread, to_rgb
 from fuzzycore.fuzzy.scales import NO_DATA
 from fuzzycore.geodata.layer import Categories, Layer, Ramp
+from fuzzycore.geodata.scene import Scene
 from fuzzycore.geodata.stack import Stack
 from fuzzycore.geodata.windows import Window
 
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """`read` gives float32 (band, row, col) with NaN for no data, which `paint` turns into uint8 RGBA."""
+    """`read` gives (band, row, col), which `paint` turns into uint8 RGBA.
+
+    An image's values are float32 with NaN for no data. A layer's are one band of places in its `palette`.
+    """
 
     label: str
     read: Callable[[Window], Array]
     paint: Callable[[Array], Array]
-    #: Whether neighbours may be averaged when zoomed out. Never so for classes.
-    continuous: bool
+    #: 256 colours as RGBA. Without them, neighbours are averaged when zoomed out.
+    palette: Array | None = None
     legend: Categories | Ramp | None = None
     #: Codes that are left transparent.
     clear: Collection[int] = ()
     #: Equal for pictures that look the same, which saves reading them again.
     identity: Hashable = None
+    #: Until these have overviews, it is only a preview.
+    awaits: tuple[Scene, ...] = ()
 
     @classmethod
     def from_layer(cls, layer: Layer, clear: Collection[int] = ()) -> "Picture":
-        colors = np.zeros((NO_DATA + 1, 4), dtype=np.uint8)
-        if isinstance(layer.legend, Categories):
-            for entry in layer.legend.entries:
-                colors[entry.code] = (*to_rgb([entry.color])[0], 0 if entry.code in clear else 255)
-            low, gain = 0.0, 1.0
-        else:
-            colors[:NO_DATA, :3], colors[:NO_DATA, 3] = to_rgb(spread(layer.legend.colors, NO_DATA)), 255
-            low, gain = layer.legend.low, (NO_DATA - 1) / (layer.legend.high - layer.legend.low)
-        paint = partial(_look_up, colors, low, gain)
-        return cls(layer.title, partial(_read_layer, layer), paint, False, layer.legend, clear)
+        palette = _palette(layer.legend, tuple(clear))
+        paint = partial(_look_up, palette)
+        return cls(layer.title, partial(_read_places, layer), paint, palette, layer.legend, clear)
 
     def listing(self, exclude: Collection[int]) -> "Picture":
         """With some codes left out of its legend."""
@@ -51,15 +50,31 @@ class Picture:
         )
 
 
-def _read_layer(layer: Layer, window: Window) -> Array:
-    values = layer.read(replace(window, rough=True))
-    return np.where(values == layer.nodata, np.float32(np.nan), values)[None]
+@lru_cache(maxsize=64)
+def _palette(legend: Categories | Ramp, clear: tuple[int, ...]) -> Array:
+    colors = np.zeros((NO_DATA + 1, 4), dtype=np.uint8)
+    if isinstance(legend, Categories):
+        for entry in legend.entries:
+            colors[entry.code] = (*to_rgb([entry.color])[0], 0 if entry.code in clear else 255)
+    else:
+        colors[:NO_DATA, :3], colors[:NO_DATA, 3] = to_rgb(spread(legend.colors, NO_DATA)), 255
+    return colors
 
 
-def _look_up(colors: Array, low: float, gain: float, values: Array) -> Array:
+def _read_places(layer: Layer, window: Window) -> Array:
+    values, legend = layer.read(replace(window, rough=True)), layer.legend
+    if isinstance(legend, Categories):
+        return values.astype(np.uint8, copy=False)[None]
     with np.errstate(over="ignore"):
-        places = np.clip(np.rint((values[0] - low) * gain), 0, NO_DATA - 1)
-    return colors.take(np.nan_to_num(places, nan=NO_DATA).astype(np.uint8), axis=0)
+        places = np.subtract(values, legend.low, dtype=np.float32)
+        places *= (NO_DATA - 1) / (legend.high - legend.low)
+    np.rint(np.clip(places, 0, NO_DATA - 1, out=places), out=places)
+    # This turns NaN, and nothing else, into the last place.
+    return np.fmin(places, NO_DATA, out=places).astype(np.uint8)[None]
+
+
+def _look_up(palette: Array, places: Array) -> Array:
+    return palette.take(places[0], axis=0)
 
 
 class Focus(NamedTuple):
@@ -92,3 +107,7 @@ class MapContent:
     focus: Focus | None = None
     #: Whether it is only approximate when zoomed out.
     preview: bool = False
+
+    @property
+    def awaits(self) -> tuple[Scene, ...]:
+        return (*self.top.awaits, *(self.bottom.awaits if self.bottom else ()))

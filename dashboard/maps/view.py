@@ -1,83 +1,38 @@
 """The map: two HoloViews plots, one over the other, in a frame that pans, zooms and swipes both."""
 
+import contextlib
 import math
-from collections.abc import Callable, Hashable
-from typing import Any
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
 
-import holoviews as hv
-import holoviews.plotting.bokeh  # Registers the backend.
-import panel as pn
 import param
-from holoviews.streams import Pipe
 from panel.custom import Child, JSComponent
 
 from dashboard.jobs import Dispatch, Latest
 from dashboard.maps.frames import BLANK, MAX_SCREEN, Frame, Viewport, draw_frame
-from dashboard.maps.pictures import MapContent, Picture
+from dashboard.maps.pictures import MapContent
+from dashboard.maps.plots import Plot
 from dashboard.markup import STATIC
 from fuzzycore.geodata.grid import crs_name, is_placed
 from fuzzycore.geodata.stack import Stack
 
 
-def _element(data: Frame) -> hv.RGB:
-    window = data.window
-    # HoloViews cannot tell the extent of a single row or column.
-    pixels = (
-        data.pixels if min(data.pixels.shape[:2]) > 1 else data.pixels.repeat(2, axis=0).repeat(2, axis=1)
-    )
-    bounds = window.col, -window.row - window.height, window.col + window.width, -window.row
-    return hv.RGB(pixels, bounds=bounds, vdims=list("RGBA"))
+class _Drawn(NamedTuple):
+    content: MapContent
+    viewport: Viewport
+    top: Frame
+    bottom: Frame
 
 
-_BARE_PLOT = {
-    "outline_line_color": None,
-    "background_fill_color": None,
-    "border_fill_color": None,
-    # WebGL is slower for images, and very slow without a graphics card.
-    "output_backend": "canvas",
-}
-
-
-def _strip(plot: Any, element: Any) -> None:
-    plot.state.update(**_BARE_PLOT)
-
-
-class _Plot:
-    """One picture's plot. Its axes count columns, and rows below 0; the frame sets their ranges."""
-
-    def __init__(self) -> None:
-        self.frame = BLANK
-        self.drawn_for: Hashable = None
-        self._pipe = Pipe(data=BLANK)
-        plot = hv.DynamicMap(_element, streams=[self._pipe]).opts(
-            backend="bokeh",
-            responsive=True,
-            border=0,
-            xaxis=None,
-            yaxis=None,
-            toolbar=None,
-            default_tools=[],
-            apply_ranges=False,
-            shared_axes=False,
-            hooks=[_strip],
-        )
-        self.pane = pn.pane.HoloViews(
-            plot, backend="bokeh", linked_axes=False, sizing_mode="stretch_both", margin=0
-        )
-
-    def draw(self, picture: Picture | None, stack: Stack, viewport: Viewport) -> tuple[Frame, Hashable]:
-        if picture is None:
-            return BLANK, None
-        wanted = None if picture.identity is None else (picture.identity, viewport)
-        if wanted is not None and wanted == self.drawn_for:
-            return self.frame, wanted
-        return draw_frame(picture, stack.grid, viewport), wanted
-
-    def show(self, frame: Frame, drawn_for: Hashable) -> None:
-        self.drawn_for = drawn_for
-        if not frame.looks_like(self.frame):
-            self.frame = frame
-            self._pipe.send(frame)
+def _draw(content: MapContent, viewport: Viewport) -> _Drawn:
+    grid = content.stack.grid
+    if content.bottom is None:
+        return _Drawn(content, viewport, draw_frame(content.top, grid, viewport), BLANK)
+    # The two usually decode different files.
+    with ThreadPoolExecutor(1) as beside:
+        bottom = beside.submit(draw_frame, content.bottom, grid, viewport)
+        return _Drawn(content, viewport, draw_frame(content.top, grid, viewport), bottom.result())
 
 
 class MapView(JSComponent):
@@ -101,7 +56,7 @@ class MapView(JSComponent):
         on_gesture: Callable[[str, Any], None],
         on_error: Callable[[Exception], None],
     ) -> None:
-        plots = _Plot(), _Plot()
+        plots = Plot(), Plot()
         style = (STATIC / "map.css").read_text(encoding="utf-8")
         super().__init__(
             top=plots[0].pane, bottom=plots[1].pane, margin=0, sizing_mode="stretch_both", stylesheets=[style]
@@ -112,6 +67,15 @@ class MapView(JSComponent):
         self._content: MapContent | None = None
         self._viewport: Viewport | None = None
         self._picked: tuple[int, int] | None = None
+        self._prepared: _Drawn | None = None
+
+    def prepare(self, content: MapContent | None) -> None:
+        """Draw ahead of `present`, off the event loop, so that the map changes along with the tables."""
+        shown, viewport = self._content, self._viewport
+        if content and shown and viewport and content.stack.grid == shown.stack.grid:
+            # `present` then meets the error again, and reports it.
+            with contextlib.suppress(Exception):
+                self._prepared = _draw(content, viewport)
 
     def present(self, content: MapContent | None, picked: tuple[int, int] | None) -> None:
         self._content, self._picked = content, picked
@@ -143,36 +107,33 @@ class MapView(JSComponent):
                 self._draw()
 
     def _draw(self) -> None:
-        content, viewport = self._content, self._viewport
+        content, viewport, prepared = self._content, self._viewport, self._prepared
         if content is None or viewport is None:
             return
-        pictures = list(zip(self._plots, (content.top, content.bottom), strict=True))
+        if prepared is not None and prepared.content is content and prepared.viewport == viewport:
+            self._drawing.cancel()
+            self._show(prepared)
+        else:
+            self._drawing.submit(lambda _: _draw(content, viewport), self._show, self._on_failure)
 
-        def show(frames: list[tuple[Frame, Hashable]]) -> None:
-            if self._content is None or self._content.stack.grid != content.stack.grid:
-                return
-            for plot, frame in zip(self._plots, frames, strict=True):
-                plot.show(*frame)
-            self.outlines = [[*each, 1.2] for each in content.outlines] + [
-                [*each, 7] for each in content.markers
-            ]
-            self.display = {
-                "pen": content.pen,
-                "pointing": content.pointing,
-                "tags": [list(tag) for tag in content.tags],
-                "preview": content.preview,
-                "swipe": content.mode == "swipe" and content.bottom is not None,
-                "opacity": content.opacity,
-                "labels": [content.bottom.label if content.bottom else "", content.top.label],
-                "picked": self._picked and list(self._picked),
-                "step": frames[0][0].window.step,
-            }
-
-        self._drawing.submit(
-            lambda _: [plot.draw(picture, content.stack, viewport) for plot, picture in pictures],
-            show,
-            self._on_failure,
-        )
+    def _show(self, drawn: _Drawn) -> None:
+        content = drawn.content
+        if self._content is None or self._content.stack.grid != content.stack.grid:
+            return
+        for plot, frame in zip(self._plots, (drawn.top, drawn.bottom), strict=True):
+            plot.show(frame)
+        self.outlines = [[*each, 1.2] for each in content.outlines] + [[*each, 7] for each in content.markers]
+        self.display = {
+            "pen": content.pen,
+            "pointing": content.pointing,
+            "tags": [list(tag) for tag in content.tags],
+            "preview": content.preview or bool(content.awaits),
+            "swipe": content.mode == "swipe" and content.bottom is not None,
+            "opacity": content.opacity,
+            "labels": [content.bottom.label if content.bottom else "", content.top.label],
+            "picked": self._picked and list(self._picked),
+            "step": drawn.top.window.step,
+        }
 
 
 def _ground(stack: Stack) -> dict[str, Any]:

@@ -34,6 +34,7 @@ export function render({model}) {
   let ground = model.ground.identity
   let divider = 50
   let timer = null
+  let moved = false
 
   const sketch = createSketch(part("sketch"), part("help"), (outline) => model.send_msg({outline}))
   const aspect = () => (model.ground.metres ? model.ground.metres[1] / model.ground.metres[0] : 1)
@@ -63,11 +64,15 @@ export function render({model}) {
       plot.y_range.setv({start: -bottom, end: -top}, {sync: false})
     }
     decorate()
-    timer ??= setTimeout(report, MILLISECONDS_BETWEEN_REPORTS)
+    moved = true
+    if (timer === null) report()
   }
 
+  // The first move is told at once, and a gesture a few times a second.
   function report() {
-    timer = null
+    timer = moved ? setTimeout(report, MILLISECONDS_BETWEEN_REPORTS) : null
+    if (!moved) return
+    moved = false
     const density = Math.min(devicePixelRatio, 1.5)
     const size = [frame.clientWidth * density, frame.clientHeight * density]
     model.send_msg({ground: model.ground.identity, extent: extent(), size})

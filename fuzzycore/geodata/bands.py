@@ -39,6 +39,8 @@ class Band:
     offset: float = 0.0
     #: Whether it is used only when it is asked for by its number.
     auxiliary: bool = False
+    #: Whether even a thinned read must decode all of its file.
+    lacks_overviews: bool = False
 
     def decode(self, stored: Array) -> None:
         """Turn stored numbers into values, in place."""

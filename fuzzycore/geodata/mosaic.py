@@ -148,7 +148,8 @@ def _band(source: _Tiled, index: int, same: Sequence[Band]) -> Band:
     # Later steps tell raw counts and codes from measurements by their type.
     stored = all((band.scale, band.offset) == (1, 0) for band in same)
     dtype = np.result_type(*(band.dtype for band in same)).name if stored else "float32"
-    return Band(source, index, name, role, dtype, auxiliary=same[0].auxiliary)
+    lacking = any(band.lacks_overviews for band in same)
+    return Band(source, index, name, role, dtype, auxiliary=same[0].auxiliary, lacks_overviews=lacking)
 
 
 def _bounds_on(tile: Scene, grid: GeoBox) -> Array:

@@ -257,7 +257,10 @@ def _bands(dataset: DatasetReader, source: FileSource, codes: bool) -> list[Band
         # GDAL also shows the no-data entry as transparent, but whether that counts is for the source to say.
         palette[(palette[:, 3] == 0) & (np.arange(len(palette)) != dataset.nodata)] = np.nan
         colors = Paletted(source, palette[:, : len(_COLORS)])
-        return [Band(colors, index, role, role, "uint8") for index, role in enumerate(_COLORS, start=1)]
+        return [
+            Band(colors, index, role, role, "uint8", lacks_overviews=True)
+            for index, role in enumerate(_COLORS, start=1)
+        ]
     bands = []
     for position, index in enumerate(dataset.indexes):
         color, tags = dataset.colorinterp[position].name, dataset.tags(index)
@@ -266,7 +269,8 @@ def _bands(dataset: DatasetReader, source: FileSource, codes: bool) -> list[Band
         name = dataset.descriptions[position] or tags.get("NETCDF_VARNAME") or ""
         role = guess_role(name, tags.get("wavelength")) or (guess_role(color) if not name else None)
         scaling = dataset.scales[position], dataset.offsets[position]
-        bands.append(Band(source, index, name, role, dataset.dtypes[position], *scaling))
+        dtype, lacking = dataset.dtypes[position], not dataset.overviews(index)
+        bands.append(Band(source, index, name, role, dtype, *scaling, lacks_overviews=lacking))
     return bands
 
 

@@ -22,10 +22,11 @@ class Recent:
         self._read = read
 
     def __call__(self, window: Window) -> Array:
-        return _kept((self.key, window), lambda: self._read(window)) if window.rough else self._read(window)
+        return kept((self.key, window), lambda: self._read(window)) if window.rough else self._read(window)
 
 
-def _kept(key: Hashable, compute: Callable[[], Array]) -> Array:
+def kept(key: Hashable, compute: Callable[[], Array]) -> Array:
+    """The read-only result of `compute`, which is called unless `key` was used lately."""
     with _lock:
         if key in _arrays:
             _arrays.move_to_end(key)

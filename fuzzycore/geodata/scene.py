@@ -15,12 +15,14 @@ from fuzzycore.errors import InputError
 from fuzzycore.geodata.bands import Band
 from fuzzycore.geodata.masks import Mask, Masked
 from fuzzycore.geodata.resampling import Aligned, Resampling
-from fuzzycore.geodata.sources import Source, file_state
+from fuzzycore.geodata.sources import FileState, Source, file_state
+from fuzzycore.geodata.thinned import Thinned
 from fuzzycore.geodata.windows import Window, step_to_fit
 
 Quantity = Literal["surface reflectance", "top-of-atmosphere reflectance", "radiance"]
 _OVERVIEW_SIDE = 1024
 _glances: WeakValueDictionary[Hashable, Array] = WeakValueDictionary()
+_thinned: WeakValueDictionary[Hashable, Thinned] = WeakValueDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,7 @@ class Scene:
     grid: GeoBox
     bands: tuple[Band, ...]
     identity: Hashable
-    files: tuple[tuple[str, int, int, int], ...] = ()
+    files: tuple[FileState, ...] = ()
     sensor: str | None = None
     acquired: str | None = None
     notes: tuple[str, ...] = ()
@@ -52,6 +54,9 @@ class Scene:
         """float32 (band, row, col) with NaN for no data. `positions` count from 0."""
         if window.rough and (held := self._from_glance(window)) is not None:
             return held.copy() if positions is None else held[list(positions)]
+        thinned = _thinned.get(self.identity) if window.rough else None
+        if thinned is not None and (held := thinned.read(window, positions)) is not None:
+            return held
         bands = self.bands if positions is None else [self.bands[position] for position in positions]
         parts = [
             self._on_own_grid[source].read([band.index for band in group], window)
@@ -89,6 +94,12 @@ class Scene:
         if held is None:
             held = _glances[self.identity] = self.read(replace(self.overview_window, rough=True))
         return held
+
+    @cached_property
+    def thinned(self) -> Thinned:
+        """Empty at first. Once it is filled, it serves the rough windows of this scene and of its equals."""
+        empty = Thinned(self.grid, len(self.bands), self.overview_window.step)
+        return _thinned.setdefault(self.identity, empty)
 
     def is_grey(self) -> bool:
         """Whether this is one grey image saved as three equal bands."""

@@ -17,6 +17,7 @@ from dashboard.maps.pictures import MapContent, Picture
 from dashboard.markup import render
 from dashboard.tab import FollowUp, Screen
 from fuzzycore.analysis.assess.assessment import Assessment, assess
+from fuzzycore.analysis.assess.methods import count_together
 from fuzzycore.analysis.assess.report import tables_of
 from fuzzycore.analysis.assess.views import disagreement_layer, outcome_layer, outcomes
 from fuzzycore.analysis.cover.kinds import kinds_of
@@ -197,8 +198,7 @@ class RankingPage(CoverTab):
 
 
 def _count(assessment: Assessment, progress: Progress) -> None:
-    for method in assessment.ranking.uncounted:
-        method.count(progress)
+    count_together(assessment.ranking.uncounted, progress)
 
 
 def _curves(assessment: Assessment) -> dict[str, Any]:

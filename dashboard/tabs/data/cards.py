@@ -1,6 +1,7 @@
 """A date as a card: what was detected, and what can be corrected."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from dashboard.tabs.data.page import Survey
 from fuzzycore.analysis.files import Files
@@ -31,13 +32,15 @@ class Card:
         try:
             detected = corrected = files.image(date.path, date)
             corrected = tiles_of(date, files)[0]
-            grid, cloud = describe_grid(files.scene(date)), cloud_share(date, files)
+            grid = describe_grid(files.scene(date))
+            if survey.hurried:
+                return cls(date, detected, corrected, grid, survey.kinds[date.name])
+            cloud = cloud_share(date, files)
         except Incomplete:
             return cls(date, detected, corrected)
         if survey.stack is None:
             return cls(date, detected, corrected, grid, cloud=cloud)
         aligned = survey.stack.scenes[date.name]
         thinned = aligned.overview_window.step > 1
-        return cls(
-            date, detected, corrected, grid, survey.kinds[date.name], cloud, valid_share(aligned), thinned
-        )
+        valid = files.fits.get(("valid", aligned.identity), partial(valid_share, aligned))
+        return cls(date, detected, corrected, grid, survey.kinds[date.name], cloud, valid, thinned)

@@ -1,12 +1,15 @@
 """The page on the images: which they are, how they look, and what was done to them."""
 
+import contextlib
 import math
+from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 from dashboard.maps.composites import combinations, shown_bands
 from dashboard.maps.inspector import explain_bands
 from dashboard.state import Session
-from dashboard.tab import Screen
+from dashboard.tab import FollowUp, Screen
 from dashboard.tabs.data.cards import Card
 from dashboard.tabs.data.page import DataPage, Survey
 from fuzzycore.analysis.cover.columns import with_fixed_columns
@@ -33,6 +36,30 @@ class ImagesPage(DataPage):
         super().__init__(session)
         #: The form for a new pair, which joins the project only when it is opened.
         self._draft: dict[str, Any] = {"before": None, "after": None, "radar": False}
+        self._checked: Hashable = None
+
+    def draw_images_first(
+        self, project: Project, picked: tuple[int, int] | None, progress: Progress
+    ) -> Screen:
+        """Large images show at once. Their advice and the shares on their cards follow."""
+        survey = self.survey(project, progress, hurry=True)
+        if survey.stack is None or not survey.hurried:
+            return self.draw_images(survey, picked, progress)
+        key = (
+            project.reference,
+            survey.compared,
+            *(scene.identity for scene in survey.stack.scenes.values()),
+        )
+        if key == self._checked:
+            return self.draw_images(self.survey(project, progress), picked, progress)
+
+        def check(progress: Progress) -> None:
+            # The drawing that follows finds the results ready, or meets the same error and reports it.
+            with contextlib.suppress(InputError):
+                self.draw_images(self.survey(project, progress), None, progress)
+            self._checked = key
+
+        return replace(self.draw_images(survey, picked, progress), follow_up=FollowUp(key, check))
 
     def draw_images(self, survey: Survey, picked: tuple[int, int] | None, progress: Progress) -> Screen:
         project, stack, library = survey.project, survey.stack, self.session.library
@@ -40,7 +67,9 @@ class ImagesPage(DataPage):
         for number, date in enumerate(project.dates):
             progress("Reading the images", number / len(project.dates))
             cards.append(Card.from_date(date, survey, self.session.workspace))
-        notes, warning = ([], "") if stack is None else self._notes(project, stack, progress)
+        notes, warning = (
+            ([], "") if stack is None or survey.hurried else self._notes(project, stack, progress)
+        )
         details = self.render(
             "images_details",
             survey,

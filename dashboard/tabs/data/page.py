@@ -5,6 +5,7 @@ from typing import Any
 
 from dashboard.maps.composites import composite
 from dashboard.maps.pictures import MapContent, Picture
+from dashboard.maps.previews import is_large, needs_thinning, previews_of, thin
 from dashboard.markup import render
 from dashboard.tab import Tab
 from fuzzycore.analysis.cover.classification import class_maps
@@ -34,6 +35,8 @@ class Survey:
     kinds: dict[str, Kind] = field(default_factory=dict)
     advice: list[Advice] = field(default_factory=list)
     problem: str = ""
+    #: Whether all that needs the pixels is left for later, so that the map comes first.
+    hurried: bool = False
 
     @property
     def compared(self) -> tuple[str, str]:
@@ -42,13 +45,17 @@ class Survey:
 
 
 class DataPage(Tab):
-    def survey(self, project: Project, progress: Progress) -> Survey:
+    def survey(self, project: Project, progress: Progress, hurry: bool = False) -> Survey:
+        """Only large images are worth a `hurry`."""
         workspace = self.session.workspace
         try:
             stack, kinds = workspace.stack(project), kinds_of(project, workspace)
         except Incomplete as error:
             unregistered = [Advice("points", "The images do not lie on each other yet.")]
             return Survey(project, None, {}, unregistered * isinstance(error, Unregistered), str(error))
+        if hurry and any(map(is_large, stack.scenes.values())):
+            return Survey(project, stack, kinds, hurried=True)
+        thin((scene for name, scene in stack.scenes.items() if kinds[name] == "image"), progress)
         ready_made = [name for name, kind in kinds.items() if kind != "image"]
         progress("Checking the images", 0.0)
         return Survey(project, stack, kinds, advise(project, stack, workspace, ready_made))
@@ -63,6 +70,9 @@ class DataPage(Tab):
             return next(
                 filter(None, (self.alone(survey.project, date) for date in survey.project.dates)), None
             )
+        images = (survey.stack.scenes[date] for date in survey.compared if survey.kinds[date] != "map")
+        # Together they take as long as one.
+        previews_of(filter(needs_thinning, images))
         later, earlier = (
             self._class_map(survey, date, progress)
             if survey.kinds[date] == "map"

@@ -13,8 +13,9 @@ class DataTab(ImagesPage, GridPage, RegistrationPage, RadiometryPage):
     title = "Data"
 
     def draw(self, project: Project, picked: tuple[int, int] | None, progress: Progress) -> Screen:
+        if project.view.data_page == "images":
+            return self.draw_images_first(project, picked, progress)
         pages = {
-            "images": self.draw_images,
             "grid": self.draw_grid,
             "register": self.draw_registration,
             "radiometry": self.draw_radiometry,

@@ -61,6 +61,6 @@ def test_a_slider_move_reads_no_more_than_the_visible_window(tab, monkeypatch, v
     of_change.clear()
 
     tab.on_curve("sharpness_down", 0.5)
-    assert not frame().looks_like(before)
+    assert not frame().has_pixels_of(before)
     assert of_images == []
     assert set(of_change) <= {visible}

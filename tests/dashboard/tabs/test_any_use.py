@@ -68,10 +68,8 @@ def look(tab, session, chance):
     assert screen.sentence and MARKUP not in html
     for picture in (screen.map.top, screen.map.bottom) if screen.map else ():
         if picture is not None:
-            assert (
-                draw_frame(picture, screen.map.stack.grid, Viewport(0, 0, 60, 40, 60, 40)).pixels.shape[2]
-                == 4
-            )
+            frame = draw_frame(picture, screen.map.stack.grid, Viewport(0, 0, 60, 40, 60, 40))
+            assert (frame.pixels if frame.palette is None else frame.palette[frame.pixels]).shape[2] == 4
     return html
 
 
