@@ -1,6 +1,8 @@
 """The ``fuzzychange`` command. Heavy imports wait inside each command, so that ``--help`` is quick."""
 
 import contextlib
+import gc
+import os
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -113,6 +115,10 @@ def demo(
 
 def main() -> None:
     limit_arenas()
+    # Blocks are spread over the cores already, and BLAS's own threads would only spin beside them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # By default, looking for garbage among the modules takes a fifth of the time that importing them does.
+    gc.set_threshold(50_000)
     for stream in (sys.stdout, sys.stderr):
         # A Windows console may lack λ or ×.
         if hasattr(stream, "reconfigure"):
@@ -122,3 +128,6 @@ def main() -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+    finally:
+        # Or Python would search every module for garbage on its way out.
+        gc.freeze()

@@ -1,5 +1,6 @@
 """The change image: fitted once, computed once, and then only read."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
@@ -16,7 +17,7 @@ from fuzzycore.geodata.stack import Stack
 from fuzzycore.geodata.windows import THREADS, Window, blocks, map_blocks
 from fuzzycore.progress import Progress
 from fuzzycore.project.detection import Change, FitName
-from fuzzycore.spectral.evidence import share_standing_out
+from fuzzycore.spectral.evidence import Evidence
 from fuzzycore.spectral.fits import fit_to_histogram, fit_to_split
 from fuzzycore.spectral.histogram import Histogram
 from fuzzycore.spectral.indices import INDICES, Formula, vector_direction
@@ -73,8 +74,12 @@ class ChangeImage:
     @classmethod
     def from_stack(cls, stack: Stack, settings: Change, progress: Progress) -> "ChangeImage":
         index = INDICES[settings.index]
-        chain, standing_out = _fit(stack, settings, progress)
-        read, levels = _compute(chain, stack, progress)
+        inputs = ChangeInputs.from_stack(stack, settings, progress)
+        # Neither fit can use more than one core.
+        with ThreadPoolExecutor(1) as aside:
+            evidence = aside.submit(Evidence.from_sample, inputs.pair, inputs.sample)
+            chain = _fit(inputs, settings)
+            read, levels = _compute(chain, stack, progress)
         title = _title(settings, chain)
         if not levels.count:
             raise InputError(
@@ -97,7 +102,7 @@ class ChangeImage:
             direction,
             index.signed,
             levels,
-            standing_out,
+            evidence.result().share_standing_out(progress),
             tuple(chain.pair.numbers),
             chain.sigma,
             chain.pair.notes,
@@ -127,19 +132,14 @@ class ChangeImage:
         return self._limits[method]
 
 
-def _fit(stack: Stack, settings: Change, progress: Progress) -> tuple[_Chain, float]:
-    """The chain of steps, and the share of pixels that stand out."""
-    inputs = ChangeInputs.from_stack(stack, settings, progress)
+def _fit(inputs: ChangeInputs, settings: Change) -> _Chain:
     pair, normalisation = inputs.formula_pair, inputs.normalisation
     before, after = inputs.formula_sample.pixels
     formula = INDICES[inputs.index].fit(before, after if normalisation is None else normalisation(after))
     if settings.index in RATIOS and np.isnan(formula(before, after)).any():
         pair = pair.noting("Pixels where the ratio is undefined, as at a value of 0, are no data.")
     sigma = INDICES[settings.index].smooth if settings.smooth is None else settings.smooth
-    progress("Telling change from noise", 0.0)
-    return _Chain(pair, normalisation, formula, sigma), share_standing_out(
-        inputs.pair, inputs.sample, progress
-    )
+    return _Chain(pair, normalisation, formula, sigma)
 
 
 def _compute(chain: _Chain, stack: Stack, progress: Progress) -> tuple[Reader, Levels]:

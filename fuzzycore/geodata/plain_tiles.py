@@ -57,8 +57,8 @@ class PlainTiles:
         return cls(dataset, offsets)
 
     def read(self, indexes: Sequence[int], window: Window) -> Array:
-        """(band, row, col) as stored. Raises `OSError` if the file ends too soon."""
-        values = np.empty((len(indexes), *window.shape), dtype=self._dtype.newbyteorder("="))
+        """(band, row, col), as float32 where that is exact. A file that ends too soon is an `OSError`."""
+        values = np.empty((len(indexes), *window.shape), dtype=np.promote_types(self._dtype, np.float32))
         buffer = np.empty((*self._tile, self._depth), dtype=self._dtype)
         across = list(_by_tile(window.slices[1], self._tile[1]))
         for row, inner_rows, rows in _by_tile(window.slices[0], self._tile[0]):

@@ -14,6 +14,7 @@ from typing import Any, Protocol
 import numpy as np
 import rasterio
 import rasterio.env
+from numpy.typing import DTypeLike
 from odc.geo.geobox import GeoBox
 from rasterio._err import CPLE_BaseError
 from rasterio.control import GroundControlPoint
@@ -281,7 +282,7 @@ class FileSource:
             raw, masks = self._stored(indexes, window)
         except (RasterioError, OSError) as error:
             raise self._damaged() from error
-        values = to_float(raw, [self._nodata[index - 1] for index in indexes])
+        values = to_float(raw, [self._nodata[index - 1] for index in indexes], self._dtypes[indexes[0] - 1])
         for mask in masks:
             np.copyto(values, np.nan, where=mask == 0)
         return values
@@ -330,13 +331,13 @@ class ArraySource:
 
     def read(self, indexes: Sequence[int], window: Window) -> Array:
         raw = np.stack([np.asarray(self._array[index - 1, *window.slices]) for index in indexes])
-        return to_float(raw, [self._nodata] * len(indexes))
+        return to_float(raw, [self._nodata] * len(indexes), raw.dtype)
 
 
-def to_float(raw: Array, nodata: Sequence[Iterable[float | None]]) -> Array:
-    """Bands as float32, with NaN for infinities and for each band's no-data values."""
+def to_float(raw: Array, nodata: Sequence[Iterable[float | None]], stored: DTypeLike) -> Array:
+    """Bands as float32, with NaN for infinities and for each band's no-data values. `raw` may be reused."""
     with np.errstate(over="ignore"):
-        values = raw.astype(np.float32)
+        values = raw.astype(np.float32, copy=False)
         for band, original, missing in zip(values, raw, nodata, strict=True):
             for value in missing:
                 if value is None or np.isnan(value):
@@ -345,7 +346,7 @@ def to_float(raw: Array, nodata: Sequence[Iterable[float | None]]) -> Array:
                 gaps = original == (int(value) if raw.dtype.kind in "iu" and value % 1 == 0 else float(value))
                 if gaps.any():
                     np.copyto(band, np.nan, where=gaps)
-    if raw.dtype.kind == "f":
+    if np.dtype(stored).kind == "f":
         # Many files mark gaps with the largest float and forget to say so.
         values[np.abs(values) > 1e30] = np.nan
     return values

@@ -146,19 +146,29 @@ class _Prediction:
         return missed
 
 
-def share_standing_out(pair: Pair, sample: Sample, progress: Progress = silent) -> float:
-    """About what share of the valid pixels differs beyond noise and brightness. 0 means none anywhere."""
-    predictions: list[_Prediction] = []
-    missed = _misses(sample, pair, predictions)
-    pixels = pair.grid.height * pair.grid.width
-    if missed.any() or sample.windows == (Window.whole(pair.grid),):
-        return float(missed.sum() / sample.valid.sum())
-    # A small change may lie between the patches.
-    count = partial(_count_misses, pair, predictions)
-    found = (
-        count for _, count in map_blocks(count, blocks(pair.grid), "Looking for small changes", progress)
-    )
-    return next(filter(None, found), 0) / pixels
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What a sample shows."""
+
+    pair: Pair
+    predictions: list[_Prediction]
+    share: float
+    is_whole: bool
+
+    @classmethod
+    def from_sample(cls, pair: Pair, sample: Sample) -> "Evidence":
+        predictions: list[_Prediction] = []
+        share = float(_misses(sample, pair, predictions).sum() / sample.valid.sum())
+        return cls(pair, predictions, share, sample.windows == (Window.whole(pair.grid),))
+
+    def share_standing_out(self, progress: Progress = silent) -> float:
+        """About what share of the valid pixels differs beyond noise and brightness. 0 means none anywhere."""
+        if self.share or self.is_whole:
+            return self.share
+        # A small change may lie between the patches.
+        count, grid = partial(_count_misses, self.pair, self.predictions), self.pair.grid
+        found = (count for _, count in map_blocks(count, blocks(grid), "Looking for small changes", progress))
+        return next(filter(None, found), 0) / (grid.height * grid.width)
 
 
 def _count_misses(pair: Pair, predictions: list[_Prediction], block: Window) -> int:

@@ -27,7 +27,7 @@ def test_any_window_equals_what_gdal_reads(tmp_path, dtype, options):
         )
         window = Window(top, left, bottom - top, right - left, random.choice([1, 1, 2, 7, 40]))
         bands = random.choice(3, random.integers(1, 5))
-        assert_array_equal(tiles.read(bands + 1, window), whole[bands][:, *window.slices], strict=True)
+        assert_array_equal(tiles.read(bands + 1, window), whole[bands][:, *window.slices])
 
 
 @pytest.mark.parametrize(
