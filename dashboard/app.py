@@ -10,7 +10,7 @@ from urllib.parse import quote
 import panel as pn
 
 from dashboard.downloads import offered, write_download
-from dashboard.jobs import Dispatch, Latest, after_a_pause, explain
+from dashboard.jobs import Dispatch, Latest, explain
 from dashboard.maps.view import MapView
 from dashboard.markup import TEMPLATES, Action, Markup, render
 from dashboard.state import Session
@@ -41,7 +41,7 @@ class Page:
         self._progress: dict[str, tuple[str, float]] = {}
         self._drawing = Latest(dispatch, partial(self._report, "drawing"))
         self._exporting = Latest(dispatch, partial(self._report, "exporting"))
-        self._counting = Latest(dispatch, partial(self._report, "counting"))
+        self._counting = Latest(dispatch, partial(self._report, "counting"), background=True)
         self._working = Latest(dispatch, partial(self._report, "working"))
         self._followed_up: Hashable = None
         self._parts = {
@@ -195,9 +195,7 @@ class Page:
         self._counting.cancel()
         self._progress.pop("counting", None)
         if follow_up is not None:
-            self._counting.submit(
-                after_a_pause(follow_up.work), self._counted, partial(self._job_failed, "counting")
-            )
+            self._counting.submit(follow_up.work, self._counted, partial(self._job_failed, "counting"))
 
     def _counted(self, _: None) -> None:
         self._progress.pop("counting", None)

@@ -14,6 +14,7 @@ from bokeh.document import Document
 from panel.io import hold
 from panel.io.state import set_curdoc, state
 
+from dashboard.turns import Turn
 from fuzzycore.errors import Cancelled, InputError
 from fuzzycore.progress import Progress, silent
 
@@ -60,9 +61,14 @@ class Latest:
     """Runs one job at a time. Of the jobs that arrive meanwhile, only the last is run.
 
     `done`, `failed` and `report` are called on the event loop, from which the methods must be called.
+    A job waits for its `Turn`, and its work may be begun more than once.
+
+    `background` jobs leave the processor to the map at first. During a drag, the next step cancels them
+    unstarted.
     """
 
-    def __init__(self, dispatch: Dispatch, report: Progress = silent) -> None:
+    def __init__(self, dispatch: Dispatch, report: Progress = silent, background: bool = False) -> None:
+        self._background = background
         self._dispatch = dispatch
         self._report = report
         self._running: _Job | None = None
@@ -90,23 +96,29 @@ class Latest:
     def _start(self) -> None:
         if self._running is None and self._waiting is not None:
             self._running, self._waiting = self._waiting, None
-            threading.Thread(target=self._run, args=(self._running,), daemon=True).start()
+            threading.Thread(target=self._run, args=(self._running,), name="job", daemon=True).start()
 
     def _run(self, job: _Job) -> None:
+        if self._background:
+            job.cancelled.wait(_PAUSE_SECONDS)
         last = time.monotonic()
+
+        def check() -> None:
+            if job.cancelled.is_set():
+                raise Cancelled
 
         def progress(task: str, done: float) -> None:
             nonlocal last
-            if job.cancelled.is_set():
-                raise Cancelled
+            check()
             if time.monotonic() - last > _SECONDS_BETWEEN_REPORTS:
                 last = time.monotonic()
                 self._dispatch(lambda: None if job.cancelled.is_set() else self._report(task, done))
 
         try:
-            outcome = partial(job.done, job.work(progress))
+            outcome = partial(job.done, Turn(progress, check, self._background).take(job.work))
         except Exception as error:
-            if not isinstance(error, InputError | Cancelled):
+            # A visit that ends takes its files from under its jobs.
+            if not (isinstance(error, InputError | Cancelled) or job.cancelled.is_set()):
                 logging.getLogger(__name__).exception("A job failed")
             outcome = partial(job.failed, error)
         self._dispatch(partial(self._finish, job, outcome))
@@ -116,16 +128,6 @@ class Latest:
         self._start()
         if not job.cancelled.is_set():
             outcome()
-
-
-def after_a_pause(work: Callable[[Progress], None]) -> Callable[[Progress], None]:
-    """Leave the processor to the map at first. During a drag, the next step cancels the work unstarted."""
-
-    def delayed(progress: Progress) -> None:
-        time.sleep(_PAUSE_SECONDS)
-        work(progress)
-
-    return delayed
 
 
 def explain(error: Exception) -> str:
