@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from fuzzycore.arrays import Array
+from fuzzycore.fuzzy.layout import planes
 
 Defuzzification = Literal["centroid", "maximum"]
 GRADES = ("very low", "low", "medium", "high", "very high")
@@ -17,31 +18,27 @@ def defuzzify(strengths: Array, method: Defuzzification = "centroid") -> Array:
     >>> defuzzify(np.array([0, 0.5, 0, 0.5, 0])).item()
     0.5
     """
-    peaks = np.linspace(0, 1, len(GRADES)).reshape(-1, *[1] * (strengths.ndim - 1))
+    if len(strengths) != len(GRADES):
+        raise ValueError(f"There are {len(GRADES)} grades, but strengths for {len(strengths)}.")
+    return (_mean_of_maxima if method == "maximum" else _centroid)(strengths)
+
+
+def _mean_of_maxima(strengths: Array) -> Array:
+    highest = strengths.max(axis=0)
+    count, total = np.zeros((2, *highest.shape), dtype=np.uint8)
+    for grade, strength in enumerate(strengths):
+        strongest = (strength == highest) & (strength > 0)
+        count, total = count + strongest, total + strongest * np.uint8(grade)
     with np.errstate(invalid="ignore"):
-        likelihood = (_mean_of_maxima if method == "maximum" else _centroid)(strengths, peaks)
-    return likelihood.astype(np.result_type(strengths, np.float32))
+        return np.asarray(total * np.float32(_WIDTH) / count)
 
 
-def _mean_of_maxima(strengths: Array, peaks: Array) -> Array:
-    strongest = (strengths == strengths.max(axis=0)) & (strengths > 0)
-    return (strongest * peaks).sum(axis=0) / strongest.sum(axis=0)
+def _centroid(strengths: Array) -> Array:
+    from fuzzycore.fuzzy import kernels
 
-
-def _centroid(strengths: Array, peaks: Array) -> Array:
-    heights = strengths.astype(np.result_type(strengths, np.float32), copy=False)
-    peaks = peaks.astype(heights.dtype)
-    # The union of the clipped triangles is their sum less the overlaps of neighbours.
-    areas = _WIDTH * heights * (2 - heights)
-    areas[[0, -1]] /= 2
-    shared = np.minimum(np.minimum(heights[:-1], heights[1:]), 0.5)
-    overlaps = _WIDTH * shared * (1 - shared)
-    moment = (areas * peaks).sum(axis=0) - (overlaps * (peaks[:-1] + _WIDTH / 2)).sum(axis=0)
-    # The outermost triangles are cut in half, which moves their centroids inward.
-    first, last = (
-        _WIDTH**2 * height * (3 - 3 * height + height**2) / 6 for height in (heights[0], heights[-1])
-    )
-    return (moment + first - last) / (areas.sum(axis=0) - overlaps.sum(axis=0))
+    centroids = np.empty(strengths.shape[1:], dtype=np.float32)
+    kernels.fill_centroids(planes(strengths), centroids.reshape(-1))
+    return centroids
 
 
 def nearest_grade(likelihood: Array) -> Array:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import brentq
 
 from fuzzycore.arrays import Array
+from fuzzycore.fuzzy.layout import frozen, planes
 
 _NEAR_ONE = 1e-12
 
@@ -19,6 +19,9 @@ def sugeno_lambda(densities: Sequence[float]) -> float:
     >>> round(sugeno_lambda([0.7, 0.8]), 6)
     -0.892857
     """
+    # Slow to load, and only fusion needs it.
+    from scipy.optimize import brentq
+
     positive = [density for density in densities if density > 0]
     if abs(sum(positive) - 1) < _NEAR_ONE:
         return 0.0
@@ -39,20 +42,18 @@ def sugeno_lambda(densities: Sequence[float]) -> float:
     return float(brentq(excess, 0, bound, xtol=1e-14, maxiter=2000)) if bound < 1e150 else math.inf
 
 
-def sugeno_integral(memberships: Array, densities: Sequence[float]) -> Array:
-    """From (detector, ...) to (...). NaN from any detector gives NaN.
+def sugeno_integral_of_two(one: Array, other: Array, densities: Array) -> Array:
+    """Two detectors' memberships as (class, ...), fused by their (detector, class) densities. NaN stays.
 
-    >>> sugeno_integral(np.array([0.9, 0.6]), [0.7, 0.8]).item()
-    0.7
+    Both together have the measure 1, so λ drops out: the surer one counts as far as its own density.
+
+    >>> sugeno_integral_of_two(np.array([1.0]), np.array([0.5]), np.array([[0.75], [0.8]])).item()
+    0.75
     """
-    value = sugeno_lambda(densities)
-    value = value if math.isfinite(value) else 0.0
-    # All detectors together have the measure 1, whatever their densities.
-    fused = memberships.min(axis=0)
-    for own in memberships:
-        # The measure of those that are at least as sure does not depend on their order, so none is sorted.
-        measure = np.zeros_like(own)
-        for other, density in zip(memberships, densities, strict=True):
-            measure = measure + (other >= own) * (density + value * density * measure)
-        fused = np.maximum(fused, np.minimum(own, measure))
+    from fuzzycore.fuzzy import kernels
+
+    if one.shape != other.shape or densities.shape != (2, len(one)):
+        raise ValueError("Both detectors need a membership and a density for each class.")
+    fused = np.empty(one.shape, dtype=np.float32)
+    kernels.fill_fused(planes(one), planes(other), frozen(densities), fused.reshape(len(one), one[0].size))
     return fused

@@ -16,24 +16,18 @@ def open_patches(truth: Array, radius: int, shape: Shape = "diamond") -> Array:
     """
     if radius == 0:
         return truth
+    from fuzzycore.fuzzy import kernels
+
     gaps = np.isnan(truth)
-    # fmin turns NaN into 1, which erodes nothing.
-    eroded = _spread(np.fmin(truth, np.float32(1)), np.minimum, radius, shape)
-    eroded[gaps] = 0
-    opened = _spread(eroded, np.maximum, radius, shape)
+    values, spare = np.full((2, truth.shape[0] + 2, truth.shape[1] + 2), np.inf, dtype=np.float32)
+    opened = truth
+    # The dilation is the erosion of the negative. Both grow a pixel at a time, and so cross gaps.
+    for _ in ("erode", "dilate"):
+        values[1:-1, 1:-1] = opened
+        values[1:-1, 1:-1][gaps] = np.inf
+        for _ in range(radius):
+            kernels.erode(values, shape == "square", spare)
+            values, spare = spare, values
+        opened = -values[1:-1, 1:-1]
     opened[gaps] = np.nan
     return opened
-
-
-def _spread(values: Array, pick: np.ufunc, radius: int, shape: Shape) -> Array:
-    """The extreme under the footprint, grown a pixel at a time. Gaps are neutral, so steps cross them."""
-    for _ in range(radius):
-        wider = values.copy()
-        pick(wider[:, 1:], values[:, :-1], out=wider[:, 1:])
-        pick(wider[:, :-1], values[:, 1:], out=wider[:, :-1])
-        if shape == "square":
-            values = wider.copy()
-        pick(wider[1:], values[:-1], out=wider[1:])
-        pick(wider[:-1], values[1:], out=wider[:-1])
-        values = wider
-    return values

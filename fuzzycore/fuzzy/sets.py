@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import pairwise
 
 import numpy as np
 
 from fuzzycore.arrays import Array
 from fuzzycore.errors import InputError
+from fuzzycore.fuzzy.layout import flat
 
 
 @dataclass(frozen=True)
@@ -38,18 +40,20 @@ class Trapezoid:
             )
 
     def __call__(self, values: Array) -> Array:
-        values = values.astype(np.result_type(values, np.float32), copy=False)
-        membership = np.where(np.isnan(values), np.float32(np.nan), np.float32(1))
-        if self.a is not None and self.b is not None:
-            membership = np.minimum(membership, _rise(values, self.a, self.b))
-        if self.c is not None and self.d is not None:
-            membership = np.minimum(membership, _rise(-values, -self.d, -self.c))
-        return membership
+        sides = (
+            _side(values, sign, foot, top)
+            for sign, foot, top in ((1, self.a, self.b), (-1, self.d, self.c))
+            if foot is not None and top is not None
+        )
+        return reduce(np.minimum, sides)
 
 
-def _rise(values: Array, foot: float, top: float) -> Array:
-    rise = values >= top if foot == top else np.clip((values - foot) / (top - foot), 0, 1)
-    return rise.astype(np.float32)
+def _side(values: Array, sign: int, foot: float, top: float) -> Array:
+    from fuzzycore.fuzzy import kernels
+
+    truth, start, width = np.empty(values.shape, dtype=np.float32), sign * foot, abs(top - foot)
+    kernels.fill_side(flat(values), np.float32(sign), np.float32(start), np.float32(width), truth.reshape(-1))
+    return truth
 
 
 def partition(breaks: Sequence[float]) -> list[Trapezoid]:

@@ -17,6 +17,8 @@ from fuzzycore.geodata.windows import Window
 
 Derivative = Literal["slope", "slope-percent", "aspect"]
 _NODES = 17
+# That of a comparison, which then reads each stored block once.
+_BLOCK = 512
 
 
 def derive(elevation: Scene, derivative: Derivative, pixel_size: float | None = None) -> Scene:
@@ -44,7 +46,7 @@ def derive(elevation: Scene, derivative: Derivative, pixel_size: float | None = 
 class _Derived:
     def __init__(self, elevation: Scene, compute: partial[Array]) -> None:
         self.grid = elevation.grid
-        self._read = CachedBlocks(compute, self.grid)
+        self._read = CachedBlocks(compute, self.grid, _BLOCK)
 
     def read(self, indexes: Sequence[int], window: Window) -> Array:
         return self._read(window)[None]
@@ -53,13 +55,16 @@ class _Derived:
 def _derive_block(elevation: Scene, derivative: Derivative, sides: Array, window: Window) -> Array:
     """`sides` lists some rows, each with the width and height of its pixels in metres."""
     outer = window.grown(1, elevation.grid)
-    across, down = (part[window.within(outer)] for part in _gradient(elevation.read(outer, [0])[0]))
+    across, down = (part[window.within(outer)] for part in gradient(elevation.read(outer, [0])[0]))
     rows = np.arange(window.row, window.row + window.height)[:, None]
     width, height = (np.interp(rows, sides[:, 0], side).astype(np.float32) for side in sides.T[1:])
-    across, down = across / width, down / height
-    rise = np.hypot(across, down)
+    across /= width
+    down /= height
     if derivative != "aspect":
-        return np.degrees(np.arctan(rise)) if derivative == "slope" else 100 * rise
+        with np.errstate(over="ignore"):
+            rise = np.sqrt(across * across + down * down)
+        return np.arctan(rise, out=rise) * np.float32(180 / np.pi) if derivative == "slope" else 100 * rise
+    sloping = np.abs(across) + np.abs(down) > 0
     transform = elevation.grid.transform
     a, b, d, e = (
         (1, 0, 0, -1) if transform.is_identity else (transform.a, transform.b, transform.d, transform.e)
@@ -67,27 +72,15 @@ def _derive_block(elevation: Scene, derivative: Derivative, sides: Array, window
     across, down = across / np.hypot(a, d), down / np.hypot(b, e)
     facing = np.degrees(np.arctan2(-(across * a + down * b), -(across * d + down * e))) % 360
     # Just west of north rounds up to 360.
-    return np.where(rise > 0, facing.astype(np.float32) % 360, np.nan)
+    return np.where(sloping, facing.astype(np.float32) % 360, np.nan)
 
 
-def _gradient(heights: Array) -> tuple[Array, Array]:
+def gradient(heights: Array) -> tuple[Array, Array]:
     """Rise for each column and each row. A missing neighbour mirrors the opposite one."""
-    padded = np.pad(heights, 1, constant_values=np.nan)
-    rows, cols = heights.shape
+    from fuzzycore.geodata import terrain_kernels
 
-    def rise(down: int, across: int) -> Array:
-        """From the pixel to a neighbour."""
-        return padded[1 + down : 1 + down + rows, 1 + across : 1 + across + cols] - heights
-
-    def through(down: int, across: int) -> Array:
-        ahead, behind = rise(down, across), -rise(-down, -across)
-        return np.where(np.isnan(ahead), behind, np.where(np.isnan(behind), ahead, (ahead + behind) / 2))
-
-    east, south = np.nan_to_num(through(0, 1)), np.nan_to_num(through(1, 0))
-    falling, rising = through(1, 1), through(-1, 1)
-    falling, rising = (
-        np.where(np.isnan(falling), east + south, falling),
-        np.where(np.isnan(rising), east - south, rising),
-    )
-    gaps = heights * 0
-    return (2 * east + falling + rising) / 4 + gaps, (2 * south + falling - rising) / 4 + gaps
+    framed = np.full((len(heights) + 2, heights.shape[1] + 2), np.nan, dtype=np.float32)
+    framed[1:-1, 1:-1] = heights
+    across, down = np.empty((2, *heights.shape), dtype=np.float32)
+    terrain_kernels.fill_gradient(framed, across, down)
+    return across, down

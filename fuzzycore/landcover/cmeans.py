@@ -1,7 +1,6 @@
 """Fuzzy c-means, for users who have no training areas."""
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from fuzzycore.arrays import Array
 from fuzzycore.errors import InputError
@@ -43,9 +42,7 @@ def refine_centres(points: Array, centres: Array, exponent: float) -> Array:
     """Alternate memberships and centres until they settle. `points` is (pixel, band)."""
     spread = points.std(axis=0).max() or 1.0
     for _ in range(_MAX_ITERATIONS):
-        weights = inverse_distance_memberships(cdist(centres, points, "sqeuclidean"), exponent) ** (
-            1 + 1 / exponent
-        )
+        weights = _memberships(_squared(centres, points), exponent) ** (1 + 1 / exponent)
         totals = weights.sum(axis=1, keepdims=True)
         previous, centres = centres, np.divide(weights @ points, totals, out=centres.copy(), where=totals > 0)
         if np.abs(centres - previous).max() < _TOLERANCE * spread:
@@ -54,5 +51,16 @@ def refine_centres(points: Array, centres: Array, exponent: float) -> Array:
 
 
 def _objective(points: Array, centres: Array) -> float:
-    squared = cdist(centres, points, "sqeuclidean")
-    return float((inverse_distance_memberships(squared, 1.0) ** 2 * squared).sum())
+    squared = _squared(centres, points)
+    return float((_memberships(squared, 1.0) ** 2 * squared).sum())
+
+
+def _squared(centres: Array, points: Array) -> Array:
+    # Slow to load, and most runs have training areas.
+    from scipy.spatial.distance import cdist
+
+    return np.asarray(cdist(centres, points, "sqeuclidean"))
+
+
+def _memberships(squared: Array, exponent: float) -> Array:
+    return inverse_distance_memberships(squared, exponent).astype(np.float64)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from fuzzycore.arrays import Array
-from fuzzycore.fuzzy.scales import NO_DATA
+from fuzzycore.fuzzy.layout import flat, planes
 
 
 def harden(memberships: Array) -> Array:
@@ -13,15 +13,10 @@ def harden(memberships: Array) -> Array:
 
     Where all are 0 it is the number of classes, for "undefined". No data is `NO_DATA`.
     """
-    highest = memberships.max(axis=0)
-    positions = np.zeros(highest.shape, dtype=np.uint8)
-    # Counting the classes before the highest is far faster than argmax along the first axis.
-    searching = np.ones(highest.shape, dtype=bool)
-    for membership in memberships[:-1]:
-        searching &= membership != highest
-        positions += searching.view(np.uint8)
-    positions[highest == 0] = len(memberships)
-    positions[np.isnan(highest)] = NO_DATA
+    from fuzzycore.landcover import map_kernels
+
+    positions = np.empty(memberships.shape[1:], dtype=np.uint8)
+    map_kernels.fill_hardened(planes(memberships), positions.reshape(-1))
     return positions
 
 
@@ -32,9 +27,12 @@ def membership_in(memberships: Array, positions: Array) -> Array:
 
 def is_near_tie(memberships: Array, positions: Array, winner: int, loser: int, margin: float) -> Array:
     """Where one of two classes leads, and the other is within `margin` of it."""
-    close = np.abs(memberships[winner] - memberships[loser]) <= margin + 1e-6
-    possible = (memberships[winner] > 0) & (memberships[loser] > 0)
-    return close & possible & ((positions == winner) | (positions == loser))
+    from fuzzycore.landcover import map_kernels
+
+    ties, reach = np.empty(positions.shape, dtype=bool), np.float32(margin + 1e-6)
+    first, second, tops = flat(memberships[winner]), flat(memberships[loser]), flat(positions, np.uint8)
+    map_kernels.fill_near_ties(first, second, tops, int(winner), int(loser), reach, ties.reshape(-1))
+    return ties
 
 
 def settle_ties(memberships: Array, preferences: Iterable[tuple[int, int, Array]], margin: float) -> Array:

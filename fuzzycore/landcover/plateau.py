@@ -7,13 +7,12 @@ from typing import Literal
 import numpy as np
 
 from fuzzycore.arrays import Array
+from fuzzycore.fuzzy.layout import planes
 from fuzzycore.landcover.signatures import Signature
 
 Decay = Literal["scaled", "printed"]
 #: A scaled side has fallen to 5% where its transition ends.
 E_FOLDS = 3.0
-# Few enough pixels to stay in the processor's cache while every class visits them.
-_CHUNK = 16_384
 
 
 @dataclass(frozen=True)
@@ -54,22 +53,15 @@ def range_plateaus(signature: Signature, widening: float, decay: Decay) -> list[
 
 def plateau_memberships(bands: Array, classes: Sequence[Sequence[Plateau]]) -> Array:
     """(class, ...) from (band, ...), given each class's plateau in each band."""
-    from fuzzycore.landcover import kernels
+    from fuzzycore.landcover import classifier_kernels
 
     if any(len(plateaus) != len(bands) for plateaus in classes):
         raise ValueError(f"Each class needs a plateau for each of the {len(bands)} bands.")
-    pixels = kernels.as_pixels(bands)
+    pixels = planes(bands)
     shapes = np.array([[_shape(plateau) for plateau in plateaus] for plateaus in classes], dtype=np.float64)
-    sums = np.empty((len(classes), pixels.shape[1]), dtype=np.float32)
-    for start in range(0, pixels.shape[1], _CHUNK):
-        chunk = sums[:, start : start + _CHUNK]
-        logs = np.empty((len(bands), chunk.shape[1]), dtype=np.float32)
-        for shape, total in zip(shapes, chunk, strict=True):
-            kernels.fill_log_plateaus(pixels, start, shape, logs)
-            # NumPy's exponential is vectorised, and Numba's is not.
-            np.exp(logs, out=logs).sum(axis=0, out=total)
-    sums /= len(bands)
-    return sums.reshape(len(classes), *bands.shape[1:])
+    memberships = np.empty((len(classes), pixels.shape[1]), dtype=np.float32)
+    classifier_kernels.fill_plateaus(pixels, shapes, memberships)
+    return memberships.reshape(len(classes), *bands.shape[1:])
 
 
 def _shape(plateau: Plateau) -> list[float]:

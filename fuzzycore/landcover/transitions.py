@@ -5,13 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from fuzzycore.arrays import Array
+from fuzzycore.fuzzy.layout import flat, planes
 from fuzzycore.fuzzy.scales import NO_DATA
 from fuzzycore.landcover.hardening import membership_in
 
 
 def magnitude(before: Array, after: Array) -> Array:
     """The mean absolute difference in membership. Memberships that sum to 1 cap it at 2/k."""
-    return np.abs(after - before).mean(axis=0)
+    from fuzzycore.landcover import map_kernels
+
+    before, after = np.broadcast_arrays(before, after)
+    mean = np.empty(before.shape[1:], dtype=np.float32)
+    map_kernels.fill_magnitude(planes(before), planes(after), mean.reshape(-1))
+    return mean
 
 
 def nature(before: Array, after: Array, source: int, target: int) -> Array:
@@ -26,39 +32,29 @@ def direction(
 
     `tops` are the hardened classes of both dates. No pair has a larger nature than theirs, except within
     a settled near-tie, so they win wherever they may. With `pairs`, only those compete, and a pixel that
-    none of them fits is undefined at both ends, as in `harden`. No data at one date is no data at both ends.
+    none of them fits is undefined at both ends, as in `harden`. Among equals it is the first pair that
+    holds a date's own top class, or else the first. No data at one date is no data at both ends.
     """
-    own = np.minimum(membership_in(before, tops[0]), membership_in(after, tops[1]))
-    gaps = np.isnan(own) | (tops[0] == NO_DATA) | (tops[1] == NO_DATA)
-    if pairs is None:
-        sources, targets, strength = tops[0].copy(), tops[1].copy(), own
-    else:
-        sources, targets, strength = _strongest_pair(before, after, tops, pairs)
-        allowed = np.zeros(own.shape, dtype=bool)
-        for source, target in pairs:
-            allowed |= (tops[0] == source) & (tops[1] == target)
-        allowed &= own > 0
-        for result, values in zip((sources, targets, strength), (*tops, own), strict=True):
-            np.copyto(result, values, where=allowed)
-    sources[gaps], targets[gaps], strength[gaps] = NO_DATA, NO_DATA, np.nan
+    from fuzzycore.landcover import map_kernels
+
+    listed = np.array(pairs or (), dtype=np.uint8).reshape(-1, 2)
+    allowed = np.zeros((0, 0) if pairs is None else (len(before) + 1,) * 2, dtype=bool)
+    allowed[*listed.T] = True
+    sources, targets = (np.array(each, dtype=np.uint8, order="C") for each in tops)
+    strength = np.empty(sources.shape, dtype=np.float32)
+    results = (each.reshape(-1) for each in (sources, targets, strength))
+    map_kernels.fill_direction(planes(before), planes(after), listed, allowed, *results)
     return sources, targets, strength
 
 
-def _strongest_pair(
-    before: Array, after: Array, tops: tuple[Array, Array], pairs: Sequence[tuple[int, int]]
-) -> tuple[Array, Array, Array]:
-    """Among equals, the first pair that holds a date's own top class, or else the first."""
-    sources, targets = (np.full(before.shape[1:], len(before), dtype=np.uint8) for _ in range(2))
-    strength = np.zeros(sources.shape, dtype=np.result_type(before, after))
-    holds_top = np.zeros(sources.shape, dtype=bool)
-    for source, target in pairs:
-        degree = nature(before, after, source, target)
-        on_top = (tops[0] == source) | (tops[1] == target)
-        better = (degree > strength) | ((degree == strength) & (degree > 0) & on_top & ~holds_top)
-        sources[better], targets[better] = source, target
-        np.copyto(holds_top, on_top, where=better)
-        np.maximum(strength, degree, out=strength)
-    return sources, targets, strength
+def look_up(table: Array, gap: int, sources: Array, targets: Array) -> Array:
+    """As uint16, from a table of (from, to). No data at either end gives `gap`."""
+    from fuzzycore.landcover import map_kernels
+
+    full, found = np.full((NO_DATA + 1,) * 2, gap, dtype=np.uint16), np.empty(sources.shape, dtype=np.uint16)
+    full[: len(table), : len(table)] = table
+    map_kernels.fill_looked_up(full, flat(sources, np.uint8), flat(targets, np.uint8), found.reshape(-1))
+    return found
 
 
 def membership_ratio(before: Array, after: Array) -> Array:

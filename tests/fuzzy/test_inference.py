@@ -36,3 +36,15 @@ def test_a_lone_conclusion_keeps_its_grade_however_faint(method, strength):
 def test_undecided_pixels_and_no_data_get_no_likelihood(method):
     strengths = np.array([[0, 0, 0, 0, 0], [1, 0, 0, 0, np.nan], [0, 0, 1, 0, 0]]).T.reshape(5, 1, 3)
     assert_array_equal(nearest_grade(defuzzify(strengths, method)), [[np.nan, np.nan, 2]])
+
+
+def test_the_centroid_follows_the_plain_formula():
+    random, width, peaks = np.random.default_rng(0), 0.25, PEAKS[:, None]
+    heights = random.random((5, 999)) ** 4 * (random.random((5, 999)) > 0.5)
+    heights = heights[:, heights.any(axis=0)]
+    areas = width * heights * (2 - heights) * np.array([[0.5], [1], [1], [1], [0.5]])
+    shared = np.minimum(np.minimum(heights[:-1], heights[1:]), 0.5)
+    overlaps = width * shared * (1 - shared)
+    first, last = (width**2 * height * (3 - 3 * height + height**2) / 6 for height in heights[[0, -1]])
+    moment = (areas * peaks).sum(axis=0) - (overlaps * (peaks[:-1] + width / 2)).sum(axis=0) + first - last
+    assert_allclose(defuzzify(heights), moment / (areas.sum(axis=0) - overlaps.sum(axis=0)), atol=1e-6)

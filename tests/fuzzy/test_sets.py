@@ -37,3 +37,14 @@ def test_grades_sum_to_1_and_the_strongest_is_the_interval_that_holds_the_value(
 def test_breaks_that_do_not_rise_are_refused(breaks):
     with pytest.raises(InputError, match="each above the last"):
         partition(breaks)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_trapezoid_follows_the_plain_formula(seed):
+    random = np.random.default_rng(seed)
+    # Few corners to choose from, so that upright sides are common.
+    a, b, c, d = np.sort(random.integers(-2, 3, 4) * 0.3).tolist()
+    values = np.hstack([a, b, c, d, random.normal(size=99)], dtype=np.float32)
+    rise = values >= b if a == b else np.clip((values - a) / (b - a), 0, 1)
+    fall = values <= c if c == d else np.clip((d - values) / (d - c), 0, 1)
+    np.testing.assert_array_equal(Trapezoid(a, b, c, d)(values), np.minimum(rise, fall))

@@ -11,7 +11,7 @@ from scipy.ndimage import gaussian_filter, sobel
 
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.opening import open_scene
-from fuzzycore.geodata.terrain import derive
+from fuzzycore.geodata.terrain import derive, gradient
 from fuzzycore.geodata.windows import Window
 from tests.rasters import TRANSFORM, write_raster
 
@@ -48,6 +48,29 @@ def test_hills_agree_with_gdaldem(derived, tmp_path, derivative, options):
     subprocess.run(["gdaldem", *options, "-q", "elevation.tif", "gdal.tif"], cwd=tmp_path, check=True)
     with rasterio.open(tmp_path / "gdal.tif") as expected:
         assert_allclose(ours[1:-1, 1:-1], expected.read(1)[1:-1, 1:-1], atol=0.005)
+
+
+def plain_gradient(heights):
+    padded, (rows, cols) = np.pad(heights, 1, constant_values=np.nan), heights.shape
+
+    def through(down, across, otherwise):
+        ahead, behind = (
+            sign * (padded[1 + sign * down :, 1 + sign * across :][:rows, :cols] - heights)
+            for sign in (1, -1)
+        )
+        rise = np.where(np.isnan(ahead), behind, np.where(np.isnan(behind), ahead, (ahead + behind) / 2))
+        return np.where(np.isnan(rise), otherwise, rise)
+
+    east, south = through(0, 1, 0), through(1, 0, 0)
+    falling, rising = through(1, 1, east + south), through(-1, 1, east - south)
+    return np.stack([2 * east + falling + rising, 2 * south + falling - rising]) / 4 + heights * 0
+
+
+@pytest.mark.parametrize("missing", [0, 0.1, 0.6])
+@pytest.mark.parametrize("shape", [(1, 1), (1, 20), (31, 45)])
+def test_the_gradient_follows_the_plain_formula_round_any_gaps(missing, shape):
+    heights = np.where(np.random.default_rng(1).random(shape) < missing, np.nan, hills(shape))
+    assert_array_equal(gradient(heights), plain_gradient(heights))
 
 
 def test_horns_weights_round_a_single_peak(derived):

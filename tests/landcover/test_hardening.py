@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fuzzycore.fuzzy.scales import NO_DATA
-from fuzzycore.landcover.hardening import confusion_index, harden, settle_ties
+from fuzzycore.landcover.hardening import confusion_index, harden, is_near_tie, settle_ties
 
 
 def stack(*pixels):
@@ -12,8 +12,21 @@ def stack(*pixels):
 
 @pytest.mark.parametrize("classes", [1, 2, 6, 99])
 def test_hardening_is_the_arg_max_with_the_first_among_equals(classes):
-    memberships = np.random.default_rng(0).integers(1, 9, (classes, 20, 30)) / 8
+    memberships = np.random.default_rng(0).integers(1, 9, (classes, 41, 53)) / 8
     assert_array_equal(harden(memberships), memberships.argmax(axis=0))
+
+
+def test_the_sign_of_zero_and_of_no_data_does_not_matter():
+    assert harden(stack((-0.0, 0.5), (0, -0.0), (1, -np.nan))).tolist() == [1, 2, NO_DATA]
+
+
+@pytest.mark.parametrize("margin", [0, 0.1, 1])
+def test_near_ties_follow_the_plain_formula(margin):
+    memberships = np.random.default_rng(0).multinomial(10, [0.25] * 4, 999).T.astype(np.float32) / 10
+    memberships[:, ::50] = np.nan
+    positions, (_, one, _, other) = harden(memberships), memberships
+    expected = (abs(one - other) <= margin + 1e-6) & (one > 0) & (other > 0) & np.isin(positions, [1, 3])
+    assert_array_equal(is_near_tie(memberships, positions, 1, 3, margin), expected)
 
 
 def test_no_class_is_undefined_and_a_gap_in_any_class_is_no_data():

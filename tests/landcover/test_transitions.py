@@ -7,10 +7,17 @@ from scipy.stats import rankdata
 
 from fuzzycore.fuzzy.scales import NO_DATA
 from fuzzycore.landcover.hardening import harden
-from fuzzycore.landcover.transitions import direction, magnitude, membership_ratio, nature, rank_of_top
+from fuzzycore.landcover.transitions import (
+    direction,
+    look_up,
+    magnitude,
+    membership_ratio,
+    nature,
+    rank_of_top,
+)
 
 # Tenths, so that ties are common.
-BEFORE, AFTER = np.random.default_rng(0).multinomial(10, [0.25] * 4, (2, 500)).transpose(0, 2, 1) / 10
+BEFORE, AFTER = np.random.default_rng(0).multinomial(10, [0.25] * 4, (2, 500)).mT.astype("f4") / 10
 ALL_PAIRS = list(product(range(4), repeat=2))
 
 
@@ -68,6 +75,20 @@ def test_an_undefined_date_has_no_strength_and_no_rank():
     assert_array_equal(heading(nothing, forest), [[2], [0], [0]])
     assert rank_of_top(forest, harden(nothing)).tolist() == [0]
     assert rank_of_top(nothing, harden(forest)).tolist() == [0]
+
+
+@pytest.mark.parametrize("classes", [1, 6, 99])
+def test_the_magnitude_is_numpys_mean_difference(classes):
+    before, after = np.random.default_rng(classes).random((2, classes, 41, 53), dtype=np.float32)
+    assert_allclose(magnitude(before, after), np.abs(after - before).mean(axis=0), 1e-6)
+
+
+def test_pairs_are_looked_up_as_numpy_indexes_them():
+    random = np.random.default_rng(0)
+    table, (sources, targets) = random.integers(0, 9999, (100, 100)), random.integers(0, 100, (2, 9, 31))
+    expected = table[sources, targets]
+    sources[0], targets[1], expected[:2] = NO_DATA, NO_DATA, 65535
+    assert_array_equal(look_up(table, 65535, sources, targets), expected)
 
 
 def test_ranks_agree_with_scipy():

@@ -1,7 +1,6 @@
 """The methods that rest on a classification, and maps from elsewhere."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -10,7 +9,7 @@ import numpy as np
 
 from fuzzycore.accuracy.labels import CHANGED, UNCHANGED, as_pair, pair_name
 from fuzzycore.accuracy.reference import Reference, count_values
-from fuzzycore.analysis.assess.methods import Method
+from fuzzycore.analysis.assess.methods import Classifier, Method, Recoded
 from fuzzycore.analysis.compare.products import by_transition, transition_codes
 from fuzzycore.analysis.cover.classification import Classification
 from fuzzycore.analysis.cover.fusion import Fusion
@@ -55,17 +54,17 @@ def _variant(
 
 def classes_of(name: str, cover: Classification, date: str, workspace: Workspace) -> Method:
     comparison = workspace.compare_classified(cover)
-    read = comparison.reading.reader(lambda pixels: pixels.classes(date))
+    read = comparison.reading.without_query.reader(lambda pixels: pixels.classes(date))
     classes, key = (*cover.legend.names, UNDEFINED), (comparison.questions.classes_key, date)
-    return Method(name, classes, read, key, cover.stack, workspace, date in cover.trained)
+    return Classifier(name, classes, read, key, cover.stack, workspace, date in cover.trained)
 
 
 def transitions_of(name: str, cover: Classification, workspace: Workspace) -> Method:
     comparison, names = workspace.compare_classified(cover), [*cover.legend.names, UNDEFINED]
     table = np.arange(len(names) ** 2, dtype=np.uint16).reshape(len(names), -1)
-    read = comparison.reading.reader(partial(by_transition, table, GAP))
+    read = comparison.reading.without_query.reader(partial(by_transition, table, GAP))
     classes = tuple(pair_name(*pair) for pair in product(names, repeat=2))
-    return Method(
+    return Classifier(
         name, classes, read, comparison.questions.transitions_key, cover.stack, workspace, bool(cover.trained)
     )
 
@@ -120,7 +119,7 @@ def transition_methods(
     classes = (*fusion.names, UNDEFINED)
     detectors = {"Fuzzy comparison": fusion.compared, "Stacked dates": fusion.stacked, "Fusion": fusion.fused}
     fuzzy = [
-        Method(name, classes, fusion.hardened(read), ("hardened", read.key), cover.stack, workspace, True)
+        Classifier(name, classes, fusion.hardened(read), ("hardened", read.key), cover.stack, workspace, True)
         for name, read in detectors.items()
     ]
     return [crisp, *fuzzy, *current]
@@ -137,12 +136,11 @@ def as_change(method: Method) -> Method:
 
     table = np.full(GAP + 1, GAP, dtype=np.uint16)
     table[: len(method.classes)] = list(map(changes, method.classes))
-    return replace(
-        method,
-        classes=(UNCHANGED, CHANGED),
-        compute=pointwise(table.take, method.read),
-        key=("as change", method.key, method.classes),
-    )
+    read, key = pointwise(table.take, method.read), ("as change", method.key, method.classes)
+    return Recoded(
+        method.name, (UNCHANGED, CHANGED), read, key, method.stack, method.files, method.trained,
+        original=method, table=table,
+    )  # fmt: skip
 
 
 def open_map(path: Path, files: Files, notes: list[str]) -> Scene:

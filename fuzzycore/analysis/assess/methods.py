@@ -1,20 +1,27 @@
 """A map that can be scored, whatever made it."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 
 from fuzzycore.accuracy.samples import Samples, values_at
-from fuzzycore.accuracy.sampling import Strata
 from fuzzycore.analysis.compare.reading import SMALL
+from fuzzycore.analysis.cover.sharing import Supplied
 from fuzzycore.analysis.files import Files
 from fuzzycore.arrays import Array
+from fuzzycore.geodata.ground import GroundAreas
 from fuzzycore.geodata.layer import Reader
+from fuzzycore.geodata.scene import Scene
 from fuzzycore.geodata.stack import Stack
 from fuzzycore.geodata.windows import Window, blocks, map_blocks
+from fuzzycore.landcover.tallies import count_codes
 from fuzzycore.progress import Progress, silent
+
+_BLOCK = 512
+# The most values of one scene that are kept for the samples.
+_GATHERED = 16_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,19 +65,95 @@ class Method:
         )
 
     @property
+    def counted(self) -> "Method":
+        """The method whose count gives this one's sizes."""
+        return self
+
+    @property
+    def _sizes_key(self) -> Hashable:
+        return "sizes", self.key, self.stack.pixel_metres
+
+    @property
     def sizes(self) -> Array | None:
         """(pixels or hectares, class), if they take no wait."""
-        return (
-            self.count()
-            if self.is_small
-            else self.files.fits.peek(("sizes", self.key, self.stack.pixel_metres))
-        )
+        return self.count() if self.is_small else self.files.fits.peek(self._sizes_key)
 
     def count(self, progress: Progress = silent) -> Array:
-        def count() -> Array:
-            strata = Strata.from_map(
-                self.read, len(self.classes), self.stack.grid, self.stack.areas, progress
-            )
-            return np.stack([strata.pixels, strata.sizes])
+        return self.files.fits.get(self._sizes_key, lambda: _count([self], progress)[0])
 
-        return self.files.fits.get(("sizes", self.key, self.stack.pixel_metres), count)
+    def keep(self, sizes: Array) -> None:
+        self.files.fits.get(self._sizes_key, sizes.copy)
+
+
+class Classifier(Method):
+    """Its `compute` takes supplied windows, so it classifies the samples alone, from one shared read."""
+
+    def at(self, samples: Samples, progress: Progress) -> Array:
+        bands = max(len(scene.bands) for scene in self.stack.scenes.values())
+        if self.is_small or not 0 < bands * len(samples) <= _GATHERED:
+            return super().at(samples, progress)
+
+        def gather(scene: Scene) -> Array:
+            read = partial(values_at, scene.read, samples, progress)
+            return self.files.sampled.get(("gathered", scene.identity, samples.places), read)
+
+        def classify() -> Array:
+            return self.compute(Supplied.from_samples(len(samples), gather))[:, 0]
+
+        return self.files.sampled.get(("at", self.key, samples.places), classify)
+
+
+@dataclass(frozen=True, eq=False)
+class Recoded(Method):
+    """Another method's classes, merged by a table. It shares that method's samples and count."""
+
+    original: Method = field(kw_only=True)
+    table: Array = field(kw_only=True)
+
+    def at(self, samples: Samples, progress: Progress) -> Array:
+        return self.table.take(self.original.at(samples, progress))
+
+    @property
+    def counted(self) -> Method:
+        return self.original
+
+    @property
+    def sizes(self) -> Array | None:
+        return None if self.original.sizes is None else self.count()
+
+    def count(self, progress: Progress = silent) -> Array:
+        places = self.table[: len(self.original.classes)]
+        return np.stack(
+            [np.bincount(places, each, len(self.classes)) for each in self.original.count(progress)]
+        )
+
+
+def count_together(methods: Iterable[Method], progress: Progress) -> None:
+    """Count those that have no sizes yet, in one pass over each grid."""
+    groups: dict[Hashable, dict[Hashable, Method]] = {}
+    for method in (each.counted for each in methods if each.sizes is None):
+        groups.setdefault((method.stack.grid, method.stack.pixel_metres), {})[method.key] = method
+    for group in groups.values():
+        for method, sizes in zip(group.values(), _count(list(group.values()), progress), strict=True):
+            method.keep(sizes)
+
+
+def _count(methods: Sequence[Method], progress: Progress) -> list[Array]:
+    stack = methods[0].stack
+    maps = [(each.read, len(each.classes), isinstance(each, Classifier)) for each in methods]
+    measure, windows = partial(_count_block, maps, stack.areas), blocks(stack.grid, _BLOCK)
+    totals = [np.zeros((2, len(each.classes))) for each in methods]
+    for _, parts in map_blocks(measure, windows, "Counting every pixel", progress):
+        totals = [total + part for total, part in zip(totals, parts, strict=True)]
+    return totals
+
+
+def _count_block(
+    maps: Sequence[tuple[Reader, int, bool]], areas: GroundAreas | None, block: Window
+) -> list[Array]:
+    """Each map is its reader, its number of classes, and whether it takes a supplied window."""
+    supplied, sizes = Supplied.from_block(block), np.ones(block.shape) if areas is None else areas.read(block)
+    return [
+        count_codes(read(supplied if shares else block), count, sizes)[:, :count]
+        for read, count, shares in maps
+    ]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import cycle
+from itertools import chain, cycle
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from fuzzycore.analysis.assess.assessment import Assessment, assess
+from fuzzycore.analysis.assess.methods import count_together
 from fuzzycore.analysis.compare.products import file_names
 from fuzzycore.analysis.cover.fusion import DETECTORS, Fusion
 from fuzzycore.analysis.reference.sample import to_table
@@ -119,14 +120,18 @@ class AccuracyReport:
             f"cover_{suffix}": ("cover", date)
             for date, suffix in file_names(date.name for date in project.dates).items()
         }
-        assessments, reasons, fusion = {}, [], None
+        uncounted, reasons, fusion = {}, [], None
         for suffix, (topic, date) in asked.items():
             try:
-                for method in assess(project, topic, workspace, progress, date).ranking.uncounted:
-                    method.count(progress)
-                assessments[suffix] = assess(project, topic, workspace, progress, date)
+                uncounted[suffix] = assess(project, topic, workspace, progress, date).ranking.uncounted
             except Incomplete as error:
                 reasons.append(str(error))
+        count_together(chain.from_iterable(uncounted.values()), progress)
+        assessments = {
+            suffix: assess(project, topic, workspace, progress, date)
+            for suffix, (topic, date) in asked.items()
+            if suffix in uncounted
+        }
         cover = workspace.classify(project, progress)
         with suppress(Incomplete):
             fusion = Fusion.from_classification(cover, workspace, progress)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 from itertools import pairwise
 from typing import Literal
 
@@ -13,6 +13,7 @@ from fuzzycore.analysis.compare.products import LIKELIHOOD_GRADES, likelihood_gr
 from fuzzycore.analysis.compare.questions import MAGNITUDE_GRADES, Questions
 from fuzzycore.arrays import Array
 from fuzzycore.fuzzy.scales import NO_DATA
+from fuzzycore.landcover.tallies import count_codes, count_pairs, cuts_passed, weigh_degrees
 
 Topic = Literal["cover", "transitions", "flows", "grades", "answer", "likelihood"]
 #: The answer is counted between cuts this close, so that moving the cut needs no new count.
@@ -25,25 +26,27 @@ class Scales:
     def __init__(self, pixels: Pixels) -> None:
         areas = pixels.cover.stack.areas
         self.pixels = pixels
-        self._hectares = None if areas is None else areas.read(pixels.window).ravel()
+        self._hectares = np.zeros(pixels.window.shape) if areas is None else areas.read(pixels.window)
+        self._crossed: dict[tuple[str, str], Array] = {}
 
     def count(self, codes: Array, bins: int) -> Array:
         """By code. Those from `bins` up are left out."""
-        flat = self.pixels.crop(codes).astype(np.intp).ravel()
-        counts = np.bincount(flat, minlength=bins)[:bins]
-        hectares = counts * 0.0 if self._hectares is None else np.bincount(flat, self._hectares, bins)[:bins]
-        return np.stack([counts, hectares])
+        return count_codes(self.pixels.crop(codes), bins, self._hectares)[:, :bins]
 
-    def cross(self, rows: Array, cols: Array, bins: int) -> Array:
-        pairs = np.minimum(rows, bins).astype(np.uint16) * (bins + 1) + np.minimum(cols, bins)
-        return self.count(pairs, (bins + 1) ** 2).reshape(2, bins + 1, bins + 1)[:, :bins, :bins]
+    def cross(self, rows: Array, cols: Array) -> Array:
+        """By the classes of two maps, which end with "undefined" and then no data."""
+        crop, bins = self.pixels.crop, len(self.pixels.cover.legend) + 1
+        return count_pairs(crop(rows), crop(cols), bins, self._hectares)
+
+    def cross_dates(self, before: str, after: str) -> Array:
+        """Kept, as the areas of classes, the flows and the transitions may all follow from one count."""
+        if (before, after) not in self._crossed:
+            self._crossed[before, after] = self.cross(*map(self.pixels.classes, (before, after)))
+        return self._crossed[before, after]
 
     def weigh(self, degrees: Array) -> Array:
-        """Each pixel counts as far as its degree."""
-        flat = np.fmax(self.pixels.crop(degrees), 0, dtype=np.float64).ravel()
-        return np.array(
-            [flat.sum(), 0.0 if self._hectares is None else np.einsum("i,i", flat, self._hectares)]
-        )
+        """By plane. Each pixel counts as far as its degree."""
+        return weigh_degrees(self.pixels.crop(degrees), self._hectares)
 
 
 @dataclass(frozen=True)
@@ -75,26 +78,37 @@ def take(chosen: Sequence[Measure], pixels: Pixels) -> list[Array]:
 
 def _cover(scales: Scales) -> Array:
     """(unit, date, hardened or weighted, class with undefined)."""
-    pixels = scales.pixels
-    totals = np.zeros((2, len(pixels.cover.dates), 2, len(pixels.cover.legend) + 1))
-    for place, date in enumerate(pixels.cover.dates):
-        totals[:, place, 0] = scales.count(pixels.classes(date), totals.shape[-1])
-        totals[:, place, 1, :-1] = np.transpose([scales.weigh(each) for each in pixels.memberships(date)])
+    pixels, dates = scales.pixels, scales.pixels.cover.dates
+    totals = np.zeros((2, len(dates), 2, len(pixels.cover.legend) + 1))
+    before, after = pixels.cover.project.interval
+    crossed = scales.cross_dates(before, after)
+    known = {before: crossed.sum(axis=2)[:, :-1], after: crossed.sum(axis=1)[:, :-1]}
+    for place, date in enumerate(dates):
+        totals[:, place, 0] = (
+            known[date] if date in known else scales.count(pixels.classes(date), totals.shape[-1])
+        )
+        totals[:, place, 1, :-1] = scales.weigh(pixels.memberships(date))
     return totals
 
 
 def _transitions(scales: Scales) -> Array:
     """(unit, from, to)."""
-    sources, targets, _ = scales.pixels.direction
-    return scales.cross(sources, targets, len(scales.pixels.cover.legend) + 1)
+    pixels = scales.pixels
+    if pixels.questions.pairs is None:
+        return scales.cross_dates(*pixels.cover.project.interval)[:, :-1, :-1]
+    return scales.cross(*pixels.ends)[:, :-1, :-1]
 
 
 def _flows(scales: Scales) -> Array:
     """(unit, interval, from, to), over the pixels that have data at every date."""
-    cover = scales.pixels.cover
-    classes = np.stack([scales.pixels.classes(date) for date in cover.dates])
-    classes[:, classes.max(axis=0) == NO_DATA] = NO_DATA
-    return np.stack([scales.cross(*pair, len(cover.legend) + 1) for pair in pairwise(classes)], axis=1)
+    dates = scales.pixels.cover.dates
+    classes = list(map(scales.pixels.classes, dates))
+    gaps = reduce(np.maximum, classes) == NO_DATA
+    if len(dates) > 2 and gaps.any():
+        crossed = [scales.cross(np.where(gaps, NO_DATA, one), other) for one, other in pairwise(classes)]
+    else:
+        crossed = [scales.cross_dates(*pair) for pair in pairwise(dates)]
+    return np.stack(crossed, axis=1)[..., :-1, :-1]
 
 
 def _grades(scales: Scales) -> Array:
@@ -108,8 +122,5 @@ def _likelihood(scales: Scales) -> Array:
 def _answer(cuts: tuple[float, ...], scales: Scales) -> Array:
     """(unit, ...): by how many cuts the answer is above; then where the crisp one holds; then weighted."""
     truth = scales.pixels.answer()
-    nearest = np.rint(np.fmax(truth, 0) * CUTS).astype(np.uint8)
-    above = nearest + (truth > np.array(cuts, dtype=np.float32).take(nearest))
-    above[np.isnan(truth)] = NO_DATA
-    sums = [scales.weigh(scales.pixels.answer(crisp=True)), scales.weigh(truth)]
-    return np.column_stack([scales.count(above, CUTS + 1), *sums])
+    sums = [scales.weigh(each[None]) for each in (scales.pixels.answer(crisp=True), truth)]
+    return np.hstack([scales.count(cuts_passed(truth, cuts), CUTS + 1), *sums])

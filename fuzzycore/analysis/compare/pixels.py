@@ -49,7 +49,7 @@ class Pixels:
         self.questions, self.window, self._filtered = questions, window, filtered
         self.cover, self._project = questions.cover, questions.cover.project
         margin = 2 * self._project.query.radius if window.step == 1 and questions.query else 0
-        self.outer = window.grown(margin, self.cover.stack.grid)
+        self.outer = window.grown(margin, self.cover.stack.grid) if margin else window
         self._known: dict[Hashable, Array] = {}
 
     def crop(self, values: Array) -> Array:
@@ -112,6 +112,14 @@ class Pixels:
         """Source, target and strength."""
         before, after = map(self.classes, self._project.interval)
         return transitions.direction(*self.both, (before, after), self.questions.pairs)
+
+    @cached_property
+    def ends(self) -> tuple[Array, Array]:
+        """Source and target alone, which cost far less. No data at one date may be so at its end only."""
+        if self.questions.pairs is not None:
+            return self.direction[:2]
+        before, after = map(self.classes, self._project.interval)
+        return before, after
 
     def truth(self, query: Query, crisp: bool = False) -> Array:
         """Unfiltered. The crisp truth takes each operand as 0 or 1."""
@@ -201,9 +209,11 @@ class Pixels:
     def _fire(self, rules: tuple[Rule, ...], logic: Logic) -> Iterator[Firing]:
         """A rule's own ELSE applies as far as its condition fails; the last, as far as all of them do."""
         strongest = np.zeros(self.outer.shape, dtype=np.float32)
+        has_last_else = any(rule.condition is None for rule in rules)
         for rule in rules:
             truth = strongest if rule.condition is None else evaluate(rule.condition, self._operand, logic)
-            strongest = np.maximum(strongest, truth)
+            if has_last_else:
+                strongest = np.maximum(strongest, truth)
             if rule.then is not None:
                 yield Firing(rule, rule.then, truth, False)
             if rule.otherwise is not None:

@@ -17,7 +17,7 @@ from fuzzycore.fuzzy.scales import NO_DATA
 from fuzzycore.geodata.layer import Categories, Category, Ramp
 from fuzzycore.landcover.hardening import confusion_index
 from fuzzycore.landcover.legend import Legend
-from fuzzycore.landcover.transitions import membership_ratio, rank_of_top
+from fuzzycore.landcover.transitions import look_up, membership_ratio, rank_of_top
 
 WARM = PALETTES["safe"][::-1]
 LIKELIHOOD_GRADES = (*GRADES, "undecided")
@@ -56,22 +56,23 @@ def transition_codes(legend: Legend) -> Array:
 
 def by_transition(table: Array, gap: int, pixels: Pixels) -> Array:
     """Look up each pixel's direction in a table of (from, to)."""
-    sources, targets, _ = pixels.direction
-    full = np.full((NO_DATA + 1, NO_DATA + 1), gap, dtype=table.dtype)
-    full[: len(table), : len(table)] = table
-    return full.take(sources.astype(np.uint16) << 8 | targets)
+    return look_up(table, gap, *pixels.ends)
 
 
 def likelihood_grades(pixels: Pixels) -> Array:
     """Positions in `LIKELIHOOD_GRADES`."""
     index, gaps = pixels.likelihood
-    grades = np.nan_to_num(nearest_grade(index), nan=len(GRADES)).astype(np.uint8)
+    grades = nearest_grade(index)
+    grades[np.isnan(grades)] = len(GRADES)
+    grades = grades.astype(np.uint8)
     grades[gaps] = NO_DATA
     return grades
 
 
 def yes_or_no(truth: Array, cut: float) -> Array:
-    return np.where(np.isnan(truth), np.uint8(NO_DATA), truth > np.float32(cut))
+    verdict = (truth > np.float32(cut)).view(np.uint8)
+    verdict[np.isnan(truth)] = NO_DATA
+    return verdict
 
 
 def list_products(questions: Questions) -> dict[str, Product]:

@@ -1,7 +1,7 @@
 """Reading any window of what is derived from the memberships, in bounded memory."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from fuzzycore.analysis.compare.pixels import Pixels
@@ -15,7 +15,7 @@ from fuzzycore.geodata.windows import Window
 Derive = Callable[[Pixels], Array]
 #: A scene of up to this many pixels is counted while the user waits.
 SMALL = 1_100_000
-_MEMBERSHIPS_AT_ONCE = 30_000_000
+_MEMBERSHIPS_AT_ONCE = 12_000_000
 
 
 def depth(questions: Questions) -> int:
@@ -69,6 +69,11 @@ class Reading:
     def is_preview(self) -> bool:
         """Whether a map that is zoomed out only approximates the filter as yet."""
         return self.filtered is not None and not (self.filtered.complete or self.is_small)
+
+    @property
+    def without_query(self) -> "Reading":
+        """For maps that do not follow from the answer, and so need no margin for its filter."""
+        return Reading(replace(self.questions, query=None), None)
 
     def pixels(self, window: Window) -> Pixels:
         if self.filtered is None or window.step == 1 or (window.rough and self.is_preview):

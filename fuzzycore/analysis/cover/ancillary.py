@@ -6,12 +6,12 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from fuzzycore.analysis.cover.sharing import Step, read_bands
 from fuzzycore.analysis.files import Files
 from fuzzycore.arrays import Array
 from fuzzycore.fuzzy.names import fold
 from fuzzycore.fuzzy.palettes import CYCLIC, MAGNITUDE
 from fuzzycore.geodata.layer import Layer, Ramp
-from fuzzycore.geodata.recent import Recent
 from fuzzycore.geodata.scene import Scene
 from fuzzycore.geodata.stack import Stack
 from fuzzycore.geodata.terrain import derive
@@ -60,8 +60,8 @@ class Variable:
         return _UNITS.get(self.settings.derive or "", "")
 
     @cached_property
-    def read(self) -> Recent:
-        return Recent(("layer", self.scene.identity), partial(_first_band, self.scene))
+    def read(self) -> Step:
+        return Step(("layer", self.scene.identity), partial(_first_band, self.scene))
 
     def sample(self, progress: Progress = silent) -> Array:
         """Valid values from all over the scene, in rising order."""
@@ -125,7 +125,7 @@ class Variable:
         """Flat ground has no aspect, yet it is no gap: nothing that is said of its aspect is true."""
         if self.settings.derive != "aspect":
             return truth
-        known = Recent(("layer", self.source.identity), partial(_first_band, self.source))(window)
+        known = Step(("layer", self.source.identity), partial(_first_band, self.source))(window)
         return np.where(np.isnan(truth), known * 0, truth)
 
     def layer(self, name: str) -> Layer:
@@ -147,4 +147,4 @@ class Variable:
 
 
 def _first_band(scene: Scene, window: Window) -> Array:
-    return scene.read(window)[0]
+    return read_bands(scene, window)[0]

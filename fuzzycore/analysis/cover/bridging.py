@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from fuzzycore.analysis.cover.grading import CloudMask
+from fuzzycore.analysis.cover.sharing import read_bands
 from fuzzycore.analysis.files import Files
 from fuzzycore.arrays import Array
 from fuzzycore.errors import InputError
@@ -33,7 +34,7 @@ class Image:
 
     def read_clear(self, window: Window) -> Array:
         """All bands, with NaN under cloud."""
-        values = self.scene.read(window)
+        values = read_bands(self.scene, window)
         return values if self.cloud is None else np.where(self.cloud(window), np.float32(np.nan), values)
 
     def clear_overview(self, bands: list[int]) -> Array:

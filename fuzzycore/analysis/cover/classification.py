@@ -12,6 +12,7 @@ from fuzzycore.analysis.cover.clustering import Clustered, cluster, cluster_labe
 from fuzzycore.analysis.cover.grading import CLOUD, CloudMask, Grading
 from fuzzycore.analysis.cover.kinds import kinds_of
 from fuzzycore.analysis.cover.ready_made import grade_map, grade_stack, labels_of
+from fuzzycore.analysis.cover.sharing import Step
 from fuzzycore.analysis.cover.supervised import Trained, by_class, train
 from fuzzycore.analysis.cover.training import Training
 from fuzzycore.analysis.files import Files
@@ -21,7 +22,6 @@ from fuzzycore.fuzzy.names import fold
 from fuzzycore.fuzzy.queries.starters import is_cloud
 from fuzzycore.fuzzy.scales import NO_DATA
 from fuzzycore.geodata.layer import Categories, Category, Layer, pointwise
-from fuzzycore.geodata.recent import Recent
 from fuzzycore.geodata.scene import Scene
 from fuzzycore.geodata.stack import Stack
 from fuzzycore.landcover.hardening import harden
@@ -51,7 +51,7 @@ class Classification:
     trained: dict[str, Trained] = field(default_factory=dict)
     clustered: dict[str, Clustered] = field(default_factory=dict)
     #: By date, a reader of (class, row, col).
-    memberships: dict[str, Recent] = field(default_factory=dict)
+    memberships: dict[str, Step] = field(default_factory=dict)
     problem: str = ""
 
     @property

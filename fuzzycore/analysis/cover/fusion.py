@@ -11,15 +11,15 @@ from fuzzycore.accuracy.samples import values_at
 from fuzzycore.analysis.cover.bridging import Image
 from fuzzycore.analysis.cover.classification import Classification
 from fuzzycore.analysis.cover.held_out import PARTS, TRAINING, VALIDATION, HeldOut, signatures_of
+from fuzzycore.analysis.cover.sharing import Step
 from fuzzycore.analysis.files import Files
 from fuzzycore.arrays import Array
 from fuzzycore.errors import Incomplete
-from fuzzycore.fuzzy.integral import sugeno_integral, sugeno_lambda
+from fuzzycore.fuzzy.integral import sugeno_integral_of_two, sugeno_lambda
 from fuzzycore.fuzzy.names import fold
 from fuzzycore.fuzzy.scales import NO_DATA
 from fuzzycore.geodata.burning import NO_LABEL
 from fuzzycore.geodata.layer import Reader, pointwise, read_in_strips
-from fuzzycore.geodata.recent import Recent
 from fuzzycore.geodata.windows import Window
 from fuzzycore.landcover.distances import Distances, inverse_distance_memberships
 from fuzzycore.landcover.hardening import harden
@@ -132,16 +132,16 @@ class Fusion:
         return [(len(np.unique(each)), len(each)) for each in chosen]
 
     @cached_property
-    def compared(self) -> Recent:
+    def compared(self) -> Step:
         """Reads (class, row, col), as do `stacked` and `fused`."""
         before, after = (self.cover.memberships[date] for date in self.cover.project.interval)
-        return Recent(
+        return Step(
             ("compared", before.key, after.key, tuple(self.pairs)),
             partial(_natures, before, after, self.pairs),
         )
 
     @cached_property
-    def stacked(self) -> Recent:
+    def stacked(self) -> Step:
         images = [self.cover.trained[date].image for date in self.cover.project.interval]
         exponent, distances = self.cover.project.classes.fuzziness, self.distances
         key = (
@@ -150,32 +150,33 @@ class Fusion:
             distances.whitening.tobytes(),
             exponent,
         )
-        return Recent(key, partial(_classify_stack, images, distances, exponent))
+        return Step(key, partial(_classify_stack, images, distances, exponent))
 
     @cached_property
-    def fused(self) -> Recent:
+    def fused(self) -> Step:
         key: Hashable = ("fused", self.compared.key, self.stacked.key, self.densities.tobytes())
-        return Recent(key, partial(_fuse, self.compared, self.stacked, self.densities.T.tolist()))
+        return Step(key, partial(_fuse, self.compared, self.stacked, self.densities))
 
-    def hardened(self, detector: Recent) -> Reader:
+    def hardened(self, detector: Step) -> Reader:
         return partial(read_in_strips, pointwise(harden, detector), _MEMBERSHIPS_AT_ONCE // len(self.pairs))
 
-    def of_class(self, detector: Recent, position: int) -> Reader:
+    def of_class(self, detector: Step, position: int) -> Reader:
         one = pointwise(partial(np.take, indices=position, axis=0), detector)
         return partial(read_in_strips, one, _MEMBERSHIPS_AT_ONCE // len(self.pairs))
 
 
-def _natures(before: Recent, after: Recent, pairs: list[tuple[int, int]], window: Window) -> Array:
+def _natures(before: Step, after: Step, pairs: list[tuple[int, int]], window: Window) -> Array:
     earlier, later = before(window), after(window)
-    return np.stack([np.minimum(earlier[source], later[target]) for source, target in pairs])
+    natures = np.empty((len(pairs), *window.shape), dtype=np.float32)
+    for (source, target), nature in zip(pairs, natures, strict=True):
+        np.minimum(earlier[source], later[target], out=nature)
+    return natures
 
 
 def _classify_stack(images: list[Image], distances: Distances, exponent: float, window: Window) -> Array:
-    return inverse_distance_memberships(
-        distances(np.concatenate([image.read_clear(window) for image in images])), exponent
-    )
+    squared = distances(np.concatenate([image.read_clear(window) for image in images]))
+    return inverse_distance_memberships(squared, exponent, overwrite=True)
 
 
-def _fuse(compared: Recent, stacked: Recent, densities: list[list[float]], window: Window) -> Array:
-    classes = zip(compared(window), stacked(window), densities, strict=True)
-    return np.stack([sugeno_integral(np.stack([one, other]), own) for one, other, own in classes])
+def _fuse(compared: Step, stacked: Step, densities: Array, window: Window) -> Array:
+    return sugeno_integral_of_two(compared(window), stacked(window), densities)

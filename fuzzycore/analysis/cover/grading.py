@@ -2,13 +2,13 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
+from fuzzycore.analysis.cover.sharing import Step, read_bands
 from fuzzycore.arrays import Array
 from fuzzycore.geodata.layer import Reader
-from fuzzycore.geodata.recent import Recent
 from fuzzycore.geodata.scene import Scene
 from fuzzycore.geodata.windows import Window
 from fuzzycore.landcover.legend import Legend
@@ -28,7 +28,7 @@ class CloudMask:
         return "cloud", self.band.identity, self.values
 
     def __call__(self, window: Window) -> Array:
-        return np.isin(self.band.read(window)[0], self.values)
+        return np.isin(read_bands(self.band, window)[0], self.values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Grading:
     read: Reader
     key: Hashable
 
-    def in_legend(self, legend: Legend, cloud: CloudMask | None) -> Recent:
+    def in_legend(self, legend: Legend, cloud: CloudMask | None) -> Step:
         """Reads (class, row, col). Merged labels add up, and a class that this date lacks is 0."""
         positions = [legend.position_of(label) for label in self.labels]
         key: Hashable = (self.key, tuple(positions), len(legend))
@@ -48,17 +48,20 @@ class Grading:
             read = partial(_gather, read, positions, len(legend))
         if cloud is not None:
             position = legend.position_of(CLOUD)
-            read, key = partial(_cover, read, Recent(cloud.key, cloud), position), (key, cloud.key, position)
-        return Recent(key, read)
+            read, key = partial(_cover, read, Step(cloud.key, cloud), position), (key, cloud.key, position)
+        return Step(key, read)
 
 
 def _gather(read: Reader, positions: Sequence[int | None], count: int, window: Window) -> Array:
     own = read(window)
-    gathered = np.repeat(own[:1] * 0, count, axis=0)
-    for position, membership in zip(positions, own, strict=True):
-        if position is not None:
-            gathered[position] += membership
-    return np.minimum(gathered, 1, out=gathered)
+    gathered = np.empty((count, *own.shape[1:]), dtype=np.float32)
+    for position, membership in enumerate(gathered):
+        parts = [own[label] for label, place in enumerate(positions) if place == position]
+        if not parts:
+            np.multiply(own[0], 0, out=membership)
+        else:
+            membership[...] = parts[0] if len(parts) == 1 else np.minimum(reduce(np.add, parts), 1)
+    return gathered
 
 
 def _cover(read: Reader, cloud: Reader, position: int | None, window: Window) -> Array:

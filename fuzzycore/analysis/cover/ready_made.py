@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from fuzzycore.analysis.cover.grading import Grading
+from fuzzycore.analysis.cover.sharing import Step, read_bands
 from fuzzycore.analysis.files import Files
 from fuzzycore.arrays import Array
 from fuzzycore.errors import InputError
 from fuzzycore.fuzzy.names import fold
-from fuzzycore.geodata.recent import Recent
 from fuzzycore.geodata.scene import Scene
 from fuzzycore.geodata.windows import Window, blocks, map_blocks
 from fuzzycore.landcover.legend import MAX_CLASSES, UNDEFINED
@@ -53,13 +53,13 @@ def _distinct(scene: Scene, window: Window) -> Array:
 
 
 def grade_map(scene: Scene, labels: dict[int, str]) -> Grading:
-    read = Recent(("bands", scene.identity), scene.read)
+    read = Step(("bands", scene.identity), partial(read_bands, scene))
     return Grading(
         tuple(labels.values()), partial(_one_hot, read, list(labels)), ("map", scene.identity, tuple(labels))
     )
 
 
-def _one_hot(read: Recent, codes: list[int], window: Window) -> Array:
+def _one_hot(read: Step, codes: list[int], window: Window) -> Array:
     values = read(window)
     memberships = (values == np.array(codes, dtype=np.float32)[:, None, None]).astype(np.float32)
     np.copyto(memberships, np.nan, where=np.isnan(values))
@@ -74,7 +74,7 @@ def grade_stack(scene: Scene) -> Grading:
 
 
 def _fractions(scene: Scene, whole: float, window: Window) -> Array:
-    values = scene.read(window) / np.float32(whole)
+    values = read_bands(scene, window) / np.float32(whole)
     if np.any((values < -_SLACK) | (values > 1 + _SLACK)):
         raise InputError(
             f'"{scene.label}" is read as memberships, but has values outside 0 to {whole:g}. '

@@ -9,14 +9,15 @@ import numpy as np
 
 from fuzzycore.analysis.cover.bridging import Bridge, Image
 from fuzzycore.analysis.cover.grading import Grading
+from fuzzycore.analysis.cover.sharing import Step, read_bands
 from fuzzycore.analysis.files import Files
 from fuzzycore.arrays import Array
 from fuzzycore.errors import Incomplete
 from fuzzycore.fuzzy.names import fold
 from fuzzycore.fuzzy.queries.starters import is_cloud
 from fuzzycore.geodata.layer import pointwise
-from fuzzycore.geodata.recent import Recent
 from fuzzycore.geodata.scene import Scene
+from fuzzycore.landcover.compiling import compile_kernels
 from fuzzycore.landcover.distances import Distances, inverse_distance_memberships, likeliest
 from fuzzycore.landcover.legend import Legend
 from fuzzycore.landcover.plateau import Plateau, plateau_memberships, range_plateaus, statistical_plateaus
@@ -166,28 +167,28 @@ class Trained:
         scene = self.image.scene
         if settings.classifier.startswith("plateau"):
             plateaus = tuple(map(tuple, self.plateaus(settings).values()))
-            bands = Recent((scene.identity, *self.bands), partial(scene.read, positions=self.bands))
+            bands = Step((scene.identity, *self.bands), partial(read_bands, scene, positions=self.bands))
             read = pointwise(partial(plateau_memberships, classes=plateaus), bands)
             return Grading(labels, read, (bands.key, plateaus))
         means = [each.mean for each in self.signatures.values()]
         distances = Distances.from_classes(means, list(self._regularised[0].values()))
         if settings.classifier == "likelihood":
             squared = _squared(scene, self.bands, distances)
-            read = pointwise(partial(likeliest, log_determinants=distances.log_determinants), squared)
-            return Grading(labels, read, (squared.key, "likelihood"))
+            choose = partial(likeliest, log_determinants=distances.log_determinants, overwrite=True)
+            return Grading(labels, pointwise(choose, squared), (squared.key, "likelihood"))
         return grade_by_distance(labels, scene, self.bands, distances, settings.fuzziness)
 
 
-def _squared(scene: Scene, bands: list[int], distances: Distances) -> Recent:
+def _squared(scene: Scene, bands: list[int], distances: Distances) -> Step:
     key = (scene.identity, *bands, distances.means.tobytes(), distances.whitening.tobytes())
-    return Recent(key, pointwise(distances, partial(scene.read, positions=bands)))
+    return Step(key, pointwise(distances, partial(read_bands, scene, positions=bands)))
 
 
 def grade_by_distance(
     labels: tuple[str, ...], scene: Scene, bands: list[int], distances: Distances, exponent: float
 ) -> Grading:
     squared = _squared(scene, bands, distances)
-    read = pointwise(partial(inverse_distance_memberships, exponent=exponent), squared)
+    read = pointwise(partial(inverse_distance_memberships, exponent=exponent, overwrite=True), squared)
     return Grading(labels, read, (squared.key, exponent))
 
 
@@ -230,6 +231,4 @@ def train(
 
 def compile_classifiers() -> None:
     """Compile the kernels now, rather than on a visitor's first click."""
-    pixel = np.zeros((1, 1, 1), dtype=np.float32)
-    Distances.from_classes([np.zeros(1)], [np.eye(1)])(pixel)
-    plateau_memberships(pixel, [[Plateau(0, 1, 1, 1)]])
+    compile_kernels()

@@ -13,6 +13,7 @@ from fuzzycore.analysis.reference.sample import locate, to_geojson, to_table
 from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.windows import Window
+from fuzzycore.progress import silent
 from fuzzycore.project.file import from_bytes, to_text
 from fuzzycore.project.renaming import rename_date
 from tests.landscapes import (
@@ -102,8 +103,7 @@ def test_a_large_scene_ranks_first_and_counts_its_areas_later(known, monkeypatch
     workspace, project = Workspace(), known.edited(classes={"fuzziness": 2.02})
     ranking = assess(project, "from-to", workspace).ranking
     assert ranking.scores["Fusion"].areas_of(0)["area"] is None
-    for method in ranking.uncounted:
-        method.count()
+    methods.count_together(ranking.uncounted, silent)
     for name, score in assess(project, "from-to", workspace).ranking.scores.items():
         assert score.matrix.kappa == pytest.approx(expected[name][0], abs=0.005)
         assert score.areas_of(0) == pytest.approx(expected[name][1], abs=0.5)

@@ -13,6 +13,7 @@ from fuzzycore.analysis.compare import reading
 from fuzzycore.analysis.compare.measures import measures, take
 from fuzzycore.analysis.export import export
 from fuzzycore.analysis.workspace import Workspace
+from fuzzycore.geodata import tiff, writing
 from fuzzycore.geodata.scene import Scene
 from fuzzycore.geodata.windows import Window, blocks
 from tests.landscapes import compared, trained_project, whole, worked_out
@@ -72,6 +73,8 @@ def test_a_window_too_large_for_memory_is_read_in_strips(asking, monkeypatch):
 def test_files_hold_what_the_layers_give_and_the_same_totals(asking, tmp_path, monkeypatch):
     expected = compared(asking)
     monkeypatch.setattr(comparison_module, "block_size", lambda _: 16)
+    for module in (tiff, writing):
+        monkeypatch.setattr(module, "TILE", 16)
     result = worked_out(asking.edited(query={"cut": 0.4321}))
     export(result, tmp_path, ["all"])
     for name in expected.layers.keys() - {"query_cut"}:
