@@ -254,5 +254,6 @@ def _sentence(stack: Stack, before: str, after: str) -> str:
             format_number(float(f"{side * count / 1000:.3g}"))
             for side, count in zip(metres, grid.shape.wh, strict=True)
         )
-        size = f"{across} × {down} km, in {size} of {math.sqrt(math.prod(metres)):.3g} m"
+        side = format_number(float(f"{math.sqrt(math.prod(metres)):.3g}"))
+        size = f"{across} × {down} km, in {size} of {side} m"
     return f"{len(stack.scenes)} dates share {size}. Drag the divider to compare {before} with {after}."
