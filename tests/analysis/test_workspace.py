@@ -1,3 +1,6 @@
+import os
+import sys
+
 import pytest
 
 from fuzzycore.analysis import change_image
@@ -32,6 +35,20 @@ def test_a_replaced_file_is_read_again(dates, project_of):
     workspace, project = Workspace(), project_of(*dates)
     assert workspace.detect(project).summary["change_stands_out"]
     write_raster(project.dates[1].path, dates[0], compress="deflate")
+    assert not workspace.detect(project).summary["change_stands_out"]
+
+
+@pytest.mark.parametrize("in_place", [False, True], ids=["renamed over", "copied into"])
+def test_a_replaced_file_of_the_same_size_and_time_is_read_again(dates, project_of, tmp_path, in_place):
+    if sys.platform == "win32":
+        pytest.skip("Windows keeps no time of an inode's change, and replaces no open file")
+    workspace, project = Workspace(), project_of(*dates)
+    assert workspace.detect(project).summary["change_stands_out"]
+    path, other = project.dates[1].path, write_raster(tmp_path / "other.tif", dates[0])
+    before = path.stat()
+    path.write_bytes(other.read_bytes()) if in_place else other.replace(path)
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert path.stat().st_size == before.st_size
     assert not workspace.detect(project).summary["change_stands_out"]
 
 

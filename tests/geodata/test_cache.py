@@ -1,5 +1,8 @@
 import os
 import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -132,3 +135,26 @@ def test_the_files_go_with_the_layer(root):
     assert bytes_in(root) > VALUES.nbytes
     del cached
     assert list((root / "layers").iterdir()) == []
+
+
+HOLDER = """
+from fuzzycore.geodata.cache import CachedBlocks
+from tests.geodata.test_cache import GRID, WHOLE, Counted
+
+cached = CachedBlocks(Counted(), GRID, 64)
+cached(WHOLE)
+print(cached.folder, flush=True)
+input()
+"""
+
+
+def test_the_layers_of_another_process_go_once_it_is_killed():
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", HOLDER], cwd=Path(__file__).parents[2], **pipes) as holder:
+        folder = Path(holder.stdout.readline().strip())
+        CachedBlocks(Counted(), GRID, 64)
+        assert bytes_in(folder) > VALUES.nbytes
+        holder.kill()
+    assert folder.exists()
+    CachedBlocks(Counted(), GRID, 64)
+    assert not folder.exists()

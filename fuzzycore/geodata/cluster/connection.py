@@ -24,14 +24,17 @@ def on_cluster(address: str, *, interactive: bool = False) -> Iterator[None]:
     """
     with _connect(address) as client:
         _check(client, address)
-        pools.elsewhere = partial(passes.pool_for, client, interactive)
+        earlier, pools.elsewhere = pools.elsewhere, partial(passes.pool_for, client, interactive)
         try:
             yield
         finally:
-            pools.elsewhere = None
+            pools.elsewhere = earlier
 
 
 def _connect(address: str) -> Any:
+    if not address.strip():
+        # Dask would take it as a wish for a cluster of its own.
+        raise ClusterError("--scheduler is empty. Give an address such as tcp://10.0.0.1:8786.")
     try:
         import distributed
     except ImportError as error:

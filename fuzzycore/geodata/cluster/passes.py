@@ -88,9 +88,10 @@ class _Pass:
 
     def _submit(self, key: str, function: Callable[..., Any], *arguments: Any) -> Any:
         # Left to itself, the scheduler sends every block to the one worker that has the parcel.
+        worker = next(self._workers)
         with _explained():
             future = self._client.submit(
-                function, *arguments, key=key, workers=next(self._workers), allow_other_workers=True
+                function, *arguments, key=key, workers=worker, allow_other_workers=worker is not None
             )
         self._futures.add(future)
         return future
