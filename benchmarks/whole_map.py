@@ -90,7 +90,7 @@ def main() -> None:
     with bind_sockets(0, "127.0.0.1")[0] as probe:
         port = probe.getsockname()[1]
     host = f"127.0.0.1:{port}"
-    pages = {"/slider": slider, "/query": query}
+    pages: dict[str, Any] = {"/slider": slider, "/query": query}
     server = get_server(pages, port=port, address="127.0.0.1", websocket_origin=host, start=False, show=False)
     server.start()
     print(f"The peer is at http://{host}/ (Ctrl+C stops it).", flush=True)

@@ -4,10 +4,16 @@ import shutil
 import tempfile
 import zipfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
+from dashboard.maps.pictures import MapContent
+from dashboard.report.document import REPORT, WORKBOOK, Report
+from dashboard.report.png import write_png
+from dashboard.report.sheets import sheets_of
+from dashboard.report.workbook import write_workbook
 from dashboard.state import Session
 from dashboard.tab import Writer
 from fuzzycore.analysis.cover.drawn import to_geojson
@@ -17,6 +23,7 @@ from fuzzycore.analysis.places.report import names_for
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.layer import Layer
 from fuzzycore.geodata.staging import staged
+from fuzzycore.geodata.windows import Window
 from fuzzycore.geodata.writing import write_layers
 from fuzzycore.progress import Progress
 from fuzzycore.project.file import FILE_NAME, to_text
@@ -25,14 +32,19 @@ from fuzzycore.project.zones import Patches
 
 EVERYTHING = "fuzzychange.zip"
 DRAWN_AREAS = "training_areas.geojson"
+MAP = "map.png"
 _SUMMARY = "summary.json"
 _KEPT = 4
 _BLOCK = 256
+_MAP_SIDE = 1400
 
 
-def offered(project: Project, own: dict[str, str] | None = None) -> dict[str, str]:
+def offered(project: Project, own: dict[str, str] | None = None, has_map: bool = False) -> dict[str, str]:
     """File names, and what each file holds. A tab may offer its `own` in place of the change image's."""
     return {
+        REPORT: "Report on the whole project",
+        **({MAP: "The map as it shows, with its legend"} if has_map else {}),
+        WORKBOOK: "This tab's tables",
         EVERYTHING: "This tab's main layers and tables",
         **(_of_detection(project) if own is None else own),
         _SUMMARY: "Summary",
@@ -85,6 +97,14 @@ def layer_writer(layer: Layer) -> Writer:
     return write
 
 
+def map_writer(content: MapContent, window: Window | None, sentence: str, credit: str) -> Writer:
+    def write(path: Path, _: Progress) -> None:
+        with staged(path.parent) as staging:
+            write_png(sheets_of(content, window, _MAP_SIDE), sentence, credit, staging / path.name)
+
+    return write
+
+
 def write_download(
     session: Session,
     project: Project,
@@ -133,14 +153,19 @@ def _write(
         writer = text_writer(lambda _: to_text(session.library.portable(project)))
     elif name == DRAWN_AREAS:
         writer = text_writer(lambda _: _drawn_areas(session, project))
+    elif name == REPORT:
+        writer = text_writer(partial(_report, session, project))
     if writer is not None:
         writer(folder / name, progress)
-    elif name in (EVERYTHING, _SUMMARY):
+    elif name in (EVERYTHING, _SUMMARY, WORKBOOK):
         steps = [step or steps_of(project, session.workspace)[0]]
         result = work_out(project.edited(steps=steps), session.workspace, progress)
         export(result, folder, None if name == EVERYTHING else [], progress, with_project=False)
         if name == EVERYTHING:
             _pack(session, project, folder, progress)
+        elif name == WORKBOOK:
+            with staged(folder) as staging:
+                write_workbook(result.tables, staging / name)
     else:
         _write_one(session, project, name, folder, progress)
 
@@ -167,6 +192,11 @@ def _write_one(session: Session, project: Project, name: str, folder: Path, prog
         export(result, folder, [], progress, with_project=False)
     else:
         raise InputError(f'This project has no "{name}". Choose another export.')
+
+
+def _report(session: Session, project: Project, progress: Progress) -> str:
+    result = work_out(project, session.workspace, progress)
+    return Report(result, session.workspace, session.library.label, progress).html()
 
 
 def _drawn_areas(session: Session, project: Project) -> str:

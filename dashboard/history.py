@@ -1,4 +1,4 @@
-"""The projects that Undo goes back through."""
+"""The projects that Undo and Redo go through."""
 
 import time
 from collections import deque
@@ -15,12 +15,22 @@ class History:
     def __init__(self, project: Project) -> None:
         self.current = project
         self._earlier: deque[Project] = deque(maxlen=_STEPS)
+        self._later: list[Project] = []
         self._gesture: str | None = None
         self._time = 0.0
 
     @property
     def can_undo(self) -> bool:
         return bool(self._earlier)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._later)
+
+    def copy(self) -> "History":
+        other = History(self.current)
+        other._earlier, other._later = self._earlier.copy(), self._later.copy()
+        return other
 
     def record(self, project: Project, gesture: str | None = None) -> None:
         """Quick successive edits by one `gesture`, such as the drag of a slider, are one step."""
@@ -34,7 +44,14 @@ class History:
         if gesture is None or gesture != self._gesture or now - self._time > _SECONDS_OF_ONE_GESTURE:
             self._earlier.append(self.current)
         self.current, self._gesture, self._time = project, gesture, now
+        self._later.clear()
 
     def undo(self) -> None:
         if self._earlier:
+            self._later.append(self.current)
             self.current, self._gesture = self._earlier.pop(), None
+
+    def redo(self) -> None:
+        if self._later:
+            self._earlier.append(self.current)
+            self.current, self._gesture = self._later.pop(), None

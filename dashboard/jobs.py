@@ -14,6 +14,7 @@ from bokeh.document import Document
 from panel.io import hold
 from panel.io.state import set_curdoc, state
 
+from dashboard import threads
 from dashboard.turns import Turn
 from fuzzycore.errors import Cancelled, InputError
 from fuzzycore.progress import Progress, silent
@@ -96,7 +97,7 @@ class Latest:
     def _start(self) -> None:
         if self._running is None and self._waiting is not None:
             self._running, self._waiting = self._waiting, None
-            threading.Thread(target=self._run, args=(self._running,), name="job", daemon=True).start()
+            threads.start(partial(self._run, self._running))
 
     def _run(self, job: _Job) -> None:
         if self._background:

@@ -32,26 +32,42 @@ _UPLOADS = "uploads"
 class Library:
     """Visitors know a file by its label: the name of its data folder, then its path in there."""
 
-    def __init__(self, data: Sequence[Path]) -> None:
-        #: Whoever holds this may upload to and download from this library, and no other.
+    def __init__(
+        self,
+        data: Sequence[Path],
+        home: Path | None = None,
+        unlisted: Sequence[Path] = (),
+        borrowed: Sequence[Path] = (),
+    ) -> None:
+        """The uploads lie in `home`, if they may outlast the visit.
+
+        `unlisted` files can be read, but are not offered. Nor are the `borrowed` uploads of a link's maker.
+        """
+        #: Names this library in the addresses of uploads and downloads.
         self.token = secrets.token_urlsafe(24)
         self._folder = Path(tempfile.mkdtemp(prefix="fuzzychange-")).resolve()
-        self.close = weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
-        self.uploads, self.downloads, self.incoming = (
-            self._folder / name for name in (_UPLOADS, "downloads", "incoming")
-        )
+        # Also after `close`, as a job that was still running may have made a folder again.
+        weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
+        self.home, self.borrowed = (home or self._folder).resolve(), list(borrowed)
+        self.uploads, self.incoming = self.home / _UPLOADS, self.home / "incoming"
+        self.downloads = self._folder / "downloads"
         for folder in (self.uploads, self.downloads, self.incoming):
-            folder.mkdir()
+            folder.mkdir(exist_ok=True)
         self._shelf = self.uploads
         self._batches: dict[str, Path] = {}
         #: What has been uploaded, and not yet chosen for anything.
         self._fresh: set[Path] = set()
-        self.bytes_shelved = self.files_shelved = 0
-        self.allowed = AllowedFolders(data, self.uploads)
+        sizes = [file.stat().st_size for file in files_under(self.uploads)]
+        self.bytes_shelved, self.files_shelved = sum(sizes), len(sizes)
+        self.allowed = AllowedFolders([*data, *unlisted, *borrowed], self.uploads)
         self._roots = {_UPLOADS: self.uploads}
         for root in dict.fromkeys(self.allowed.data):
             name = root.name or "root"
             self._roots[f"{name} ({len(self._roots)})" if name in self._roots else name] = root
+        self._offered = list(dict.fromkeys([self.uploads, *self.allowed.data[: len(data)]]))
+
+    def close(self) -> None:
+        shutil.rmtree(self._folder, ignore_errors=True)
 
     def shelve(self, received: Path, name: str) -> str:
         """Keep an upload, and return its label. It never replaces a file, which may be in use."""
@@ -112,7 +128,7 @@ class Library:
         raise InputError(f'"{label}" is not among the files of this server. Choose it again, or upload it.')
 
     def _files(self) -> Iterator[Path]:
-        return (file for root in self._roots.values() for file in islice(files_under(root), _MAX_VISITED))
+        return (file for root in self._offered for file in islice(files_under(root), _MAX_VISITED))
 
     def images(self) -> list[str]:
         return self._listed(is_image)
@@ -127,7 +143,7 @@ class Library:
         """Images and products."""
         seen = (
             path
-            for root in self._roots.values()
+            for root in self._offered
             for path in islice(scenes_under(root, root != self.uploads), _MAX_VISITED)
         )
         found = (path for path in seen if path is not None and self.allowed.contains(path))
@@ -185,43 +201,45 @@ class Library:
 
     def portable(self, project: Project) -> Project:
         """The project for saving. Uploads go by name, so that it can lie beside them on another disk."""
-        return project.with_paths(
-            lambda path: path.relative_to(self.uploads) if path.is_relative_to(self.uploads) else path
-        )
+
+        def convert(path: Path) -> Path:
+            if path in self.borrowed:
+                return Path(path.name)
+            return path.relative_to(self.uploads) if path.is_relative_to(self.uploads) else path
+
+        return project.with_paths(convert)
+
+    def has(self, path: Path) -> bool:
+        """Of a file outside the folders, a visitor must not learn whether it exists."""
+        return path.is_absolute() and self.allowed.contains(path) and os.path.exists(path)  # noqa: PTH110
+
+    def missing(self, project: Project) -> list[Path]:
+        return [path for path in dict.fromkeys(project.paths) if not self.has(path)]
 
     def adopt(self, project: Project, companions: Sequence[Path] = ()) -> tuple[Project, list[str]]:
         """A visitor's project with its files found here, and the labels of those found by name alone.
 
-        `companions` were uploaded along with it, and come first.
+        `companions` were uploaded along with it, and come first. What is not found keeps its path.
         """
-        folders = (
-            folder for root in self._roots.values() for folder in islice(folders_under(root), _MAX_VISITED)
-        )
+        folders = (folder for root in self._offered for folder in islice(folders_under(root), _MAX_VISITED))
         files, names = [*self._files(), *folders], [path.name for path in set(project.paths)]
         brought = {file.name: file for file in companions if names.count(file.name) == 1}
         found = {path: brought.get(path.name) or self._find(path, files) for path in project.paths}
+        # One file cannot stand for two that merely share its name.
+        places = list(found.values())
+        found = {here: there if places.count(there) == 1 else here for here, there in found.items()}
         moved = [self.label(there) for here, there in found.items() if here != there]
         return project.with_paths(found.__getitem__), moved
 
     def _find(self, path: Path, files: list[Path]) -> Path:
-        if path.is_absolute() and self.allowed.contains(path) and path.exists():
+        if self.has(path):
             return Path(os.path.normpath(path))
-        if not path.is_absolute() and ".." not in path.parts and (self.uploads / path).exists():
+        if not path.is_absolute() and ".." not in path.parts and self.has(self.uploads / path):
             return self.uploads / path
         for length in range(len(path.parts), 0, -1):
-            matches = [file for file in files if file.parts[-length:] == path.parts[-length:]]
-            if len(matches) == 1:
-                return matches[0]
-            if matches:
-                raise InputError(
-                    f'The project needs "{path.name}", and several files here have that name. '
-                    "Open the project again, and select its images along with it."
-                )
-        raise InputError(
-            f'The project needs "{path.name}", which is missing or outside the folders that this server '
-            "reads. Open the project again, and select its images along with it. A folder must be uploaded "
-            "first, on the Data tab."
-        )
+            if matches := [file for file in files if file.parts[-length:] == path.parts[-length:]]:
+                return matches[0] if len(matches) == 1 else path
+        return path
 
 
 def _main(files: Sequence[Path]) -> list[Path]:

@@ -4,60 +4,18 @@ The project is the only state, so a control is no object here. A template draws 
 a ``data-action`` that names what it edits, and the browser sends that name back with the new value.
 """
 
-import json
-import math
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import jinja2
 import param
 from panel.custom import JSComponent
 
-from fuzzycore.analysis import wording
-from fuzzycore.geodata.scene import Scene
-
 STATIC = Path(__file__).parent / "static"
-TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader("dashboard"),
-    autoescape=True,
-    undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-    auto_reload=False,
-)
-
-
-def _band_options(scene: Scene) -> list[tuple[int, str]]:
-    return [
-        (number, f"{number} {band.role or band.name}".strip())
-        for number, band in enumerate(scene.bands, start=1)
-    ]
-
-
-def _in_page(message: str) -> str:
-    """Without the brackets that name a command's option."""
-    return re.sub(r" \(--[^)]*\)", "", message)
-
-
-TEMPLATES.filters |= {
-    "in_page": _in_page,
-    "json": json.dumps,
-    "number": wording.format_number,
-    "hectares": wording.format_hectares,
-    "brief": wording.format_brief,
-    "figure": wording.format_figure,
-    "count": "{:,}".format,
-    "zip": lambda one, other: list(zip(one, other, strict=True)),
-    "band_options": _band_options,
-    "twice": lambda names: [(name, name) for name in names],
-    "degree": lambda value: "no data" if math.isnan(value) else f"{value:.2f}",
-}
-
-
-def render(template: str, **context: Any) -> str:
-    return TEMPLATES.get_template(template).render(context)
+_STYLES = [
+    (STATIC / name).read_text(encoding="utf-8")
+    for name in ("controls.css", "data.css", "cover.css", "accuracy.css", "review.css")
+]
 
 
 class Action(NamedTuple):
@@ -78,11 +36,7 @@ class Markup(JSComponent):
     _esm = (STATIC / "markup.js").read_text(encoding="utf-8")
 
     def __init__(self, on_action: Callable[[Action], None], **params: Any) -> None:
-        styles = [
-            (STATIC / name).read_text(encoding="utf-8")
-            for name in ("controls.css", "data.css", "cover.css", "accuracy.css")
-        ]
-        super().__init__(margin=0, sizing_mode="stretch_width", stylesheets=styles, **params)
+        super().__init__(margin=0, sizing_mode="stretch_width", stylesheets=list(_STYLES), **params)
         self._on_action = on_action
 
     def present(self, html: str, answered: int = 0) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from dashboard.maps.outlines import zone_outlines
 from dashboard.maps.pictures import MapContent
-from dashboard.markup import render
+from dashboard.rendering import render
 from dashboard.state import Session
 from dashboard.tab import FollowUp, Tab
 from fuzzycore.analysis.compare.reading import SMALL

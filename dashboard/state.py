@@ -1,11 +1,12 @@
 """What belongs to one visitor."""
 
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from dashboard.history import History
 from dashboard.library import Library
-from dashboard.sample_store import SampleStore
+from dashboard.maps.places import Sight
+from dashboard.saved.samples import SampleStore
 from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.errors import InputError
 from fuzzycore.project.recipe import SECTIONS, Project
@@ -17,6 +18,14 @@ def check_has_dates(project: Project) -> None:
             "This project scores one map, and has no images to show. Work it out with fuzzychange run, "
             "or add its map and its reference to another project on the Accuracy tab."
         )
+
+
+class Course(NamedTuple):
+    """Where a visitor is in a lesson, and their own project, which waits meanwhile."""
+
+    lesson: str
+    step: int
+    own: Project
 
 
 class Session:
@@ -32,8 +41,17 @@ class Session:
         self.workspace = Workspace(library.allowed)
         #: Row and column of the pixel that is explained.
         self.picked: tuple[int, int] | None = None
+        self.tab = "Data"
+        #: What the map shows, and whether it has yet to go there.
+        self.sight = Sight()
+        self.moving = False
+        self.presenting = False
+        self.read_only = False
+        self.course: Course | None = None
         self.error = ""
         self.notice = ""
+        #: HTML that lies over the page until the next action.
+        self.dialog = ""
         with suppress(InputError):
             self.keep_sample(None)
         self.history = History(self.project)
@@ -87,6 +105,9 @@ class Session:
         self.project, self.picked = project, None
         self.keep_sample(None)
 
+    def go_to(self, sight: Sight) -> None:
+        self.sight, self.moving = sight, True
+
     def revert(self) -> None:
         self.project = self.history.current
 
@@ -94,3 +115,8 @@ class Session:
         if self.project == self.history.current:
             self.history.undo()
         self.revert()
+
+    def redo(self) -> None:
+        if self.project == self.history.current:
+            self.history.redo()
+            self.revert()

@@ -1,6 +1,6 @@
 """What every tab is: a function from the project to a screen, and handlers that edit the project."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from dashboard.maps.pictures import MapContent
 from dashboard.maps.previews import thin
+from dashboard.methods.note import MethodNote
 from dashboard.state import Session
 from fuzzycore.errors import InputError
 from fuzzycore.progress import Progress
@@ -27,8 +28,8 @@ _SECTIONS = (
 )
 #: Writes a download to the path that it is given.
 Writer = Callable[[Path, Progress], None]
-#: Long work that a handler returns. It gives the edits to make once it is done.
-Task = Callable[[Progress], dict[str, Any]]
+#: Long work that a handler returns. It gives the edits to make once it is done, or what makes them.
+Task = Callable[[Progress], dict[str, Any] | Callable[[], None]]
 
 
 class FollowUp(NamedTuple):
@@ -54,6 +55,9 @@ class Screen:
     writers: dict[str, Writer] = field(default_factory=dict)
     #: Shown in place of the map.
     stage: str = ""
+    #: The step whose results are shown, if not that of the tab.
+    step: Step | None = None
+    methods: Sequence[MethodNote] = ()
 
     @property
     def next_work(self) -> FollowUp | None:

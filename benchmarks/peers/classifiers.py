@@ -84,7 +84,8 @@ class Maxlik(Peer):
                 [*self._session, "r.out.gdal", f"input=classes{date}", f"output={self.output}", "--overwrite"]
             )
             for one, other in side_by_side(ours / f"{name}.tif", self.output):
-                equal, pixels = equal + np.count_nonzero(one.filled(0) == other.filled(0)), pixels + one.size
+                equal += int(np.count_nonzero(np.ma.filled(one, 0) == np.ma.filled(other, 0)))
+                pixels += one.size
         return Agreement(
             f"with `--classifier likelihood`, {equal / pixels:.3%} of the pixels get the same class",
             equal / pixels >= _LEAST_SHARE,

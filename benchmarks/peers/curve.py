@@ -30,7 +30,7 @@ class _Calculator(Peer):
     def agreement(self) -> Agreement:
         # No data counts as a value, so that both must leave out the same pixels.
         gap = np.max([
-            np.abs(ours.filled(-1) - theirs.filled(-1)).max()
+            np.abs(np.ma.filled(ours, -1) - np.ma.filled(theirs, -1)).max()
             for ours, theirs in side_by_side(self.ours / "possibility.tif", self.output)
         ])  # fmt: skip
         return Agreement(f"the possibilities differ by at most {gap:.1e}", gap < _TOLERANCE)

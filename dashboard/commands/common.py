@@ -1,5 +1,8 @@
 """What the commands that write a result share."""
 
+import contextlib
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,11 +22,26 @@ Out = Annotated[Path, option("DIR", "The folder to write to.")]
 Layers = Annotated[
     str | None, option("NAME,...", "Write only these rasters, or all that there are with: all.")
 ]
+Scheduler = Annotated[str | None, option("ADDRESS", "Compute on the Dask cluster that has this scheduler.")]
+
+
+def on_cluster(scheduler: str | None, interactive: bool = False) -> contextlib.AbstractContextManager[None]:
+    if scheduler is None:
+        return contextlib.nullcontext()
+    from fuzzycore.geodata.cluster import connection
+
+    return connection.on_cluster(scheduler, interactive=interactive)
 
 
 def work_out(
-    project: "Project", out: Path, layers: str | None, with_project: bool = True, settle_kinds: bool = False
+    project: "Project",
+    out: Path,
+    layers: str | None,
+    with_project: bool = True,
+    settle_kinds: bool = False,
+    more: Callable[..., list[str]] | None = None,
 ) -> None:
+    """`more` writes further files. It takes the result, the workspace, a folder and the progress."""
     from fuzzycore.analysis import outcome
     from fuzzycore.analysis.cover.kinds import with_kinds
     from fuzzycore.analysis.detection import LAYER_NAMES
@@ -39,7 +57,8 @@ def work_out(
         result = outcome.work_out(
             with_kinds(project, workspace) if settle_kinds else project, workspace, progress
         )
-        files = export(result, out, names, progress, with_project=with_project)
+        others = None if more is None else partial(more, result, workspace)
+        files = export(result, out, names, progress, with_project=with_project, more=others)
     if result.detection is not None:
         print(result.detection.sentence)
         if (matrix := result.detection.error_matrix) is not None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dashboard.markup import render
+from dashboard.rendering import render
 from fuzzycore.analysis.compare.comparison import Comparison
 from fuzzycore.analysis.compare.explanation import PixelStory
 from fuzzycore.analysis.detection import Detection

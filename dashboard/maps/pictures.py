@@ -78,21 +78,22 @@ def _look_up(palette: Array, places: Array) -> Array:
 
 
 class Focus(NamedTuple):
-    """A place to go to, and how many columns to show around it."""
+    """A place to go to, and how many columns and rows to show around it at least."""
 
     col: float
     row: float
     span: float
+    rows: float = 0
 
 
 @dataclass(frozen=True, eq=False)
 class MapContent:
-    """`top` lies over `bottom`. With `swipe`, `bottom` shows to the left of a divider."""
+    """`top` lies over `bottom`. That shows left of a divider with `swipe`, and beside it with `split`."""
 
     stack: Stack
     top: Picture
     bottom: Picture | None = None
-    mode: Literal["overlay", "swipe"] = "overlay"
+    mode: Literal["overlay", "swipe", "split"] = "overlay"
     opacity: float = 1.0
     #: Training areas: SVG paths in columns and rows, by colour.
     outlines: tuple[tuple[str, str], ...] = ()

@@ -10,12 +10,15 @@ import param
 from panel.custom import Child, JSComponent
 
 from dashboard.jobs import Dispatch, Latest
+from dashboard.maps.basemap import Basemap
 from dashboard.maps.frames import BLANK, MAX_SCREEN, Frame, Viewport, draw_frame
 from dashboard.maps.pictures import MapContent
+from dashboard.maps.places import Sight
 from dashboard.maps.plots import Plot
 from dashboard.markup import STATIC
 from fuzzycore.geodata.grid import crs_name, is_placed
 from fuzzycore.geodata.stack import Stack
+from fuzzycore.geodata.windows import Window
 
 
 class _Drawn(NamedTuple):
@@ -46,6 +49,8 @@ class MapView(JSComponent):
     display = param.Dict(default={})
     outlines = param.List(default=[])
     focus = param.List(default=[], doc="Column, row and span that the map goes to whenever they change.")
+    destination = param.Dict(default={"turn": 0}, doc="Like `focus`, but asked for by the visitor, and once.")
+    basemap = param.Dict(default={})
 
     _esm = (STATIC / "map.js").read_text(encoding="utf-8")
 
@@ -54,7 +59,9 @@ class MapView(JSComponent):
         dispatch: Dispatch,
         on_pick: Callable[[int, int], None],
         on_gesture: Callable[[str, Any], None],
+        on_move: Callable[[Sight], None],
         on_error: Callable[[Exception], None],
+        basemap: Basemap | None = None,
     ) -> None:
         plots = Plot(), Plot()
         style = (STATIC / "map.css").read_text(encoding="utf-8")
@@ -64,6 +71,7 @@ class MapView(JSComponent):
         self._plots = plots
         self._drawing = Latest(dispatch)
         self._on_pick, self._on_gesture, self._on_failure = on_pick, on_gesture, on_error
+        self._on_move, self._basemap = on_move, basemap
         self._content: MapContent | None = None
         self._viewport: Viewport | None = None
         self._picked: tuple[int, int] | None = None
@@ -86,8 +94,23 @@ class MapView(JSComponent):
         if ground != self.ground:
             # The browser answers with the extent that fits the new grid.
             self.ground, self._viewport, self.display = ground, None, {}
+            if self._basemap is not None:
+                self.basemap = self._basemap.on(content.stack.grid)
         self.focus = list(content.focus or ())
         self._draw()
+
+    @property
+    def window(self) -> Window | None:
+        """The part of the grid that is in view."""
+        if self._content is None or self._viewport is None:
+            return None
+        return self._viewport.window(self._content.stack.grid)
+
+    def go_to(self, sight: Sight) -> None:
+        """On the grid that was last presented."""
+        assert self._content is not None
+        focus = sight.focus_on(self._content.stack.grid)
+        self.destination = {"focus": list(focus or ()), "turn": self.destination["turn"] + 1}
 
     def close(self) -> None:
         self._drawing.cancel()
@@ -105,6 +128,10 @@ class MapView(JSComponent):
             if all(map(math.isfinite, extent)) and left < right and top < bottom:
                 self._viewport = Viewport(left, top, right, bottom, width, height)
                 self._draw()
+                # A report may have crossed the order to go elsewhere.
+                if self._content is not None and data.get("turn") == self.destination["turn"]:
+                    part = Sight((left, top, right, bottom), self._content.stack.grid)
+                    self._on_move(Sight() if data.get("whole") else part)
 
     def _draw(self) -> None:
         content, viewport, prepared = self._content, self._viewport, self._prepared
@@ -129,6 +156,7 @@ class MapView(JSComponent):
             "tags": [list(tag) for tag in content.tags],
             "preview": content.preview or bool(content.awaits),
             "swipe": content.mode == "swipe" and content.bottom is not None,
+            "split": content.mode == "split",
             "opacity": content.opacity,
             "labels": [content.bottom.label if content.bottom else "", content.top.label],
             "picked": self._picked and list(self._picked),

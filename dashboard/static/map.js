@@ -1,5 +1,6 @@
 // The browser's half of MapView: pan, zoom and swipe, the scale bar and the coordinates.
 
+import {createBasemap} from "parts/basemap.js"
 import {createSketch} from "parts/sketch.js"
 
 const LARGEST_PIXEL = 64
@@ -7,8 +8,9 @@ const MILLISECONDS_BETWEEN_REPORTS = 150
 const CLICK_SLACK = 4
 
 const FRAME = `
-  <div class="plot bottom"></div><div class="plot top"></div><svg class="sketch"></svg>
-  <div class="tags"></div><div class="picked" hidden></div><p class="help" hidden></p>
+  <div class="tiles"></div><div class="plot bottom"></div><div class="plot top"></div>
+  <div class="marks"><svg class="sketch"></svg><div class="tags"></div><div class="picked" hidden></div></div>
+  <p class="help" hidden></p>
   <div class="swipe" hidden><span class="left"></span><span class="right"></span>
     <div class="divider" role="slider" tabindex="0" aria-label="Swipe" aria-valuemin="0" aria-valuemax="100"
       title="Drag, or use the arrow keys, to compare the two sides"></div></div>
@@ -16,8 +18,10 @@ const FRAME = `
     <button data-zoom="2" aria-label="Zoom in" title="Zoom in">+</button>
     <button data-zoom="0.5" aria-label="Zoom out" title="Zoom out">−</button>
     <button data-zoom="0" aria-label="Show everything" title="Show everything">
-      <svg viewBox="0 0 14 14"><path d="M1 5V1h4M9 1h4v4M13 9v4H9M5 13H1V9"/></svg></button></div>
-  <div class="readout"><span class="coordinates"></span><span class="preview"></span><span class="scale"></span></div>`
+      <svg viewBox="0 0 14 14"><path d="M1 5V1h4M9 1h4v4M13 9v4H9M5 13H1V9"/></svg></button>
+    <button class="basemap" aria-label="Basemap" aria-pressed="false" title="Show a basemap, which comes from another server" hidden>
+      <svg viewBox="0 0 14 14"><path d="M1 3l4-1.5 4 1.5 4-1.5V11l-4 1.5L5 11l-4 1.5zM5 1.5V11M9 3v9.5"/></svg></button></div>
+  <div class="readout"><span class="coordinates"></span><span class="credit"></span><span class="preview"></span><span class="scale"></span></div>`
 
 export function render({model}) {
   const frame = document.createElement("div")
@@ -35,26 +39,37 @@ export function render({model}) {
   let divider = 50
   let timer = null
   let moved = false
+  let split = false
+  let turn = 0
 
   const sketch = createSketch(part("sketch"), part("help"), (outline) => model.send_msg({outline}))
+  const drawBasemap = createBasemap(part("tiles"))
+  // Side by side, each half shows the same extent.
+  const width = () => frame.clientWidth / (split ? 2 : 1)
   const aspect = () => (model.ground.metres ? model.ground.metres[1] / model.ground.metres[0] : 1)
   const wholeZoom = () =>
-    Math.min(frame.clientWidth / model.ground.columns, frame.clientHeight / model.ground.rows / aspect())
+    Math.min(width() / model.ground.columns, frame.clientHeight / model.ground.rows / aspect())
   const toGrid = (x, y) => [
-    view.col + (x - frame.clientWidth / 2) / view.zoom,
+    view.col + (x - width() / 2) / view.zoom,
     view.row + (y - frame.clientHeight / 2) / view.zoom / aspect(),
   ]
-  const extent = () => [...toGrid(0, 0), ...toGrid(frame.clientWidth, frame.clientHeight)]
+  const extent = () => [...toGrid(0, 0), ...toGrid(width(), frame.clientHeight)]
   const within = (value, low, high) => Math.min(Math.max(value, low), high)
+  const bounded = (zoom) => within(zoom, wholeZoom() / 2, Math.max(LARGEST_PIXEL, wholeZoom()))
 
   function pointOf(event) {
     const {left, top} = frame.getBoundingClientRect()
     return [event.clientX - left, event.clientY - top]
   }
+  const inHalf = ([x, y]) => [x % width(), y]
 
   function update() {
     const {columns, rows} = model.ground
-    if (!columns || !frame.clientWidth || !frame.clientHeight) return
+    if (!columns || !width() || !frame.clientHeight) return
+    if (view.span) {
+      const zoom = Math.min(width() / view.span, frame.clientHeight / aspect() / view.rows)
+      view = {col: view.col, row: view.row, zoom: bounded(zoom), whole: false}
+    }
     if (view.whole) view = {col: columns / 2, row: rows / 2, zoom: wholeZoom(), whole: true}
     view.col = within(view.col, 0, columns)
     view.row = within(view.row, 0, rows)
@@ -74,32 +89,41 @@ export function render({model}) {
     if (!moved) return
     moved = false
     const density = Math.min(devicePixelRatio, 1.5)
-    const size = [frame.clientWidth * density, frame.clientHeight * density]
-    model.send_msg({ground: model.ground.identity, extent: extent(), size})
+    const size = [width() * density, frame.clientHeight * density]
+    model.send_msg({ground: model.ground.identity, extent: extent(), size, whole: view.whole, turn})
   }
 
   function decorate() {
     const {swipe, opacity, labels, picked, step, pen, pointing, tags, preview} = model.display
     frame.classList.toggle("empty", !labels)
     if (!labels) return
+    if (split !== model.display.split) {
+      split = frame.classList.toggle("split", model.display.split)
+      return update()
+    }
     frame.dataset.step = step
-    part("swipe").hidden = !swipe
-    frame.style.setProperty("--divider", `${swipe ? divider : 0}%`)
+    part("swipe").hidden = !swipe && !split
+    frame.style.setProperty("--divider", `${split ? 50 : swipe ? divider : 0}%`)
+    part("basemap").hidden = !model.basemap.address || split
+    const based = frame.classList.toggle("based", !part("basemap").hidden && part("basemap").ariaPressed === "true")
+    part("credit").textContent = based ? model.basemap.credit : ""
     // Over its backdrop a layer may be see-through, but one date must never fill the gaps of the other.
     part("bottom").style.clipPath = swipe && opacity === 1 ? "inset(0 calc(100% - var(--divider)) 0 0)" : ""
     // Dark colours would be lost on dark forest.
-    frame.classList.toggle("pale", !swipe && opacity > 0)
-    part("top").style.opacity = opacity
+    frame.classList.toggle("pale", !swipe && !split && opacity > 0)
+    part("top").style.opacity = opacity * (based && !swipe ? 0.7 : 1)
     part("divider").ariaValueNow = Math.round(divider)
-    part("left").textContent = labels[0]
+    part("left").textContent = based ? "Basemap" : labels[0]
     part("right").textContent = labels[1]
     part("preview").textContent = step > 1 ? `${preview ? "Preview" : "Overview"} at 1:${step}; zoom in for every pixel` : ""
     const [left, top] = extent()
     sketch.place(left, top, view.zoom, view.zoom * aspect())
     sketch.usePen(pen)
+    const toScreen = (col, row) => [(col - left) * view.zoom, (row - top) * view.zoom * aspect()]
+    drawBasemap(based && model.basemap, toScreen)
     const put = (element, col, row) => {
-      element.style.left = `${(col - left) * view.zoom}px`
-      element.style.top = `${(row - top) * view.zoom * aspect()}px`
+      const [x, y] = toScreen(col, row)
+      Object.assign(element.style, {left: `${x}px`, top: `${y}px`})
       return element
     }
     frame.classList.toggle("pointing", pointing)
@@ -110,9 +134,9 @@ export function render({model}) {
     drawScale(part("scale"), model.ground.metres?.[0], view.zoom)
   }
 
-  function zoomBy(factor, x = frame.clientWidth / 2, y = frame.clientHeight / 2) {
+  function zoomBy(factor, x = width() / 2, y = frame.clientHeight / 2) {
     const [col, row] = toGrid(x, y)
-    view.zoom = within(view.zoom * factor, wholeZoom() / 2, Math.max(LARGEST_PIXEL, wholeZoom()))
+    view.zoom = bounded(view.zoom * factor)
     const [movedCol, movedRow] = toGrid(x, y)
     view = {...view, col: view.col + col - movedCol, row: view.row + row - movedRow, whole: factor === 0}
     update()
@@ -131,7 +155,7 @@ export function render({model}) {
   function pick(x, y) {
     const [col, row] = toGrid(x, y)
     if (model.display.pen) sketch.addCorner([col, row])
-    else if (model.display.pointing) model.send_msg({point: {col, row, span: frame.clientWidth / view.zoom}})
+    else if (model.display.pointing) model.send_msg({point: {col, row, span: width() / view.zoom}})
     else model.send_msg({pick: [row, col].map(Math.floor)})
   }
 
@@ -147,7 +171,7 @@ export function render({model}) {
   })
   frame.addEventListener("pointermove", (event) => {
     const [x, y] = pointOf(event)
-    if (model.ground.columns) part("coordinates").textContent = describePlace(model.ground, ...toGrid(x, y))
+    if (model.ground.columns) part("coordinates").textContent = describePlace(model.ground, ...toGrid(...inHalf([x, y])))
     sketch.follow(toGrid(x, y))
     const last = pointers.get(event.pointerId)
     if (!last) return
@@ -160,17 +184,21 @@ export function render({model}) {
     else if (travelled > CLICK_SLACK) panBy(x - last[0], y - last[1])
   })
   frame.addEventListener("pointerup", (event) => {
-    if (pointers.has(event.pointerId) && travelled <= CLICK_SLACK) pick(...pointOf(event))
+    if (pointers.has(event.pointerId) && travelled <= CLICK_SLACK) pick(...inHalf(pointOf(event)))
   })
   frame.addEventListener("lostpointercapture", (event) => pointers.delete(event.pointerId))
   frame.addEventListener("pointerleave", () => (part("coordinates").textContent = ""))
   frame.addEventListener("wheel", (event) => {
     event.preventDefault()
-    zoomBy(2 ** (-event.deltaY / (event.deltaMode ? 10 : 300)), ...pointOf(event))
+    zoomBy(2 ** (-event.deltaY / (event.deltaMode ? 10 : 300)), ...inHalf(pointOf(event)))
   }, {passive: false})
   frame.addEventListener("click", ({target}) => {
     const button = target.closest("[data-zoom]")
     if (button) zoomBy(Number(button.dataset.zoom))
+    if (target.closest(".basemap")) {
+      part("basemap").ariaPressed = part("basemap").ariaPressed !== "true"
+      decorate()
+    }
   })
   frame.addEventListener("keydown", (event) => {
     const way = {ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1]}[event.key]
@@ -180,7 +208,7 @@ export function render({model}) {
     else if (way && event.target === part("divider")) moveDivider(divider - 5 * way[0])
     else if (way) panBy(80 * way[0], 80 * way[1])
     else if (factor !== undefined) zoomBy(factor)
-    else if (["Enter", " "].includes(event.key) && event.target === frame) pick(frame.clientWidth / 2, frame.clientHeight / 2)
+    else if (["Enter", " "].includes(event.key) && event.target === frame) pick(width() / 2, frame.clientHeight / 2)
     else return
     event.preventDefault()
   })
@@ -192,15 +220,20 @@ export function render({model}) {
       ground = model.ground.identity
       view = views.get(ground) ?? {whole: true}
     }
-    const [col, row, span] = model.focus
-    if (span) view = {col, row, zoom: within(frame.clientWidth / span, wholeZoom() / 2, Math.max(LARGEST_PIXEL, wholeZoom())), whole: false}
+    const isNew = turn !== model.destination.turn
+    const [col, row, span, rows] = isNew ? model.destination.focus : model.focus
+    turn = model.destination.turn
+    // The zoom is left to `update`, as the frame may have no size yet.
+    if (span) view = {col, row, span, rows}
+    else if (isNew) view = {whole: true}
     update()
   }
-  // The two may change in one message, in either order.
-  for (const name of ["ground", "focus"]) model.on(name, () => queueMicrotask(goTo))
+  // They may change in one message, in any order.
+  for (const name of ["ground", "focus", "destination"]) model.on(name, () => queueMicrotask(goTo))
   model.on("display", decorate)
   model.on("outlines", () => sketch.show(model.outlines))
   sketch.show(model.outlines)
+  goTo()
   decorate()
   return frame
 }

@@ -1,7 +1,9 @@
 // The browser's half of Markup: it shows the server's HTML, and sends back what the user does to it.
+import {copy, offerCopies} from "parts/copying.js"
 import {watchHandles} from "parts/handles.js"
 import {keepingFocus, patch} from "parts/patch.js"
 import {upload} from "parts/upload.js"
+import {awaitServer, follow} from "parts/visit.js"
 
 const MILLISECONDS_BETWEEN_DRAG_STEPS = 60
 const MILLISECONDS_OF_A_PAUSE_IN_TYPING = 700
@@ -73,10 +75,12 @@ export function render({model}) {
     const button = target.closest("button, [role=button]")
     if (button?.dataset.action) send(button, button.dataset.value ? JSON.parse(button.dataset.value) : null)
     if (button && "theme" in button.dataset) document.dispatchEvent(new Event("switch-theme"))
+    if (button && "copy" in button.dataset) copy(button)
     button?.closest("details.menu")?.removeAttribute("open")
   })
   root.addEventListener("keydown", (event) => {
     if (event.key === "Escape") event.target.closest("details.menu")?.removeAttribute("open")
+    if (event.key === "Escape") event.target.closest(".dialog")?.querySelector("[data-action=dismiss]").click()
     if (event.key === "Enter" && !event.shiftKey && event.target.matches("textarea[data-one-line]")) {
       event.preventDefault()
       clearTimeout(pause)
@@ -91,6 +95,9 @@ export function render({model}) {
   })
   document.addEventListener("keydown", (event) => {
     const isTyping = event.composedPath()[0].matches?.("input, select, textarea")
+    const step = {z: event.shiftKey ? "redo" : "undo", y: "redo"}[event.key?.toLowerCase()]
+    const hasOwnUndo = event.composedPath()[0].matches?.("[type=text], [type=number], textarea")
+    if (step && (event.ctrlKey || event.metaKey) && !hasOwnUndo) root.querySelector(`[data-action=${step}]`)?.click()
     if (isTyping || event.repeat || event.ctrlKey || event.metaKey || event.altKey) return
     const buttons = [...root.querySelectorAll("[data-shortcut]")]
     buttons.find((button) => button.dataset.shortcut === event.key.toLowerCase())?.click()
@@ -107,10 +114,12 @@ export function render({model}) {
       element === waiting?.[0] ||
       (lastAction.get(element) > answered && element.matches("input, select, textarea, .handle"))
     keepingFocus(root, () => patch(root, html, isBusy))
+    follow(root)
+    offerCopies(root)
   }
   model.on("content", show)
   model.on("msg:custom", ({download}) => Object.assign(document.createElement("a"), {href: download, download: ""}).click())
-  model.document.on_event("connection_lost", () => (document.getElementById("offline").hidden = false))
+  model.document.on_event("connection_lost", awaitServer)
   show()
   return root
 }

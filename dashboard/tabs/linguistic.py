@@ -5,8 +5,9 @@ from typing import Any
 from dashboard.maps.composites import composite
 from dashboard.maps.inspector import explain_change
 from dashboard.maps.pictures import MapContent, Picture
-from dashboard.markup import render
+from dashboard.methods.detection import terms_note, threshold_note
 from dashboard.places import PlacesTab
+from dashboard.rendering import render
 from dashboard.state import Session
 from dashboard.tab import Screen
 from fuzzycore.analysis.detection import Detection
@@ -34,6 +35,7 @@ class LinguisticTab(PlacesTab):
             places.over(_map(detection)),
             explain_change(detection, picked),
             follow_up=places.follow_up,
+            methods=[terms_note(detection), threshold_note(detection, project.threshold.method)],
         )
 
     def on_method(self, _: str, method: Any) -> None:

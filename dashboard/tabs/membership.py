@@ -7,7 +7,8 @@ from typing import Any
 from dashboard.charts.histogram import HistogramChart
 from dashboard.maps.inspector import explain_change
 from dashboard.maps.pictures import MapContent, Picture
-from dashboard.markup import render
+from dashboard.methods.detection import detection_notes
+from dashboard.rendering import render
 from dashboard.state import Session
 from dashboard.tab import Screen, Tab
 from fuzzycore.analysis.detection import Detection
@@ -54,6 +55,7 @@ class MembershipTab(Tab):
             render("membership_details.html", chart=chart, limits=limits, **context),
             MapContent(detection.stack, Picture.from_layer(layer)),
             explain_change(detection, picked),
+            methods=detection_notes(detection, *methods),
         )
 
     def draw_without_result(self, project: Project) -> str:

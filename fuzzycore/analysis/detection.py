@@ -160,6 +160,11 @@ class Detection:
             return int(pixels[1]), None, int(pixels[1]) / levels.count
         return int(pixels[1]), float(hectares[1]), float(hectares[1] / hectares.sum())
 
+    def size_above(self, possibility: float) -> float:
+        """In hectares, or else in pixels."""
+        pixels, hectares = self.image.levels.totals_by(cut_membership(self._memberships, 1 - possibility), 2)
+        return float(pixels[1] if hectares is None or not hectares.any() else hectares[1])
+
     @cached_property
     def error_matrix(self) -> ErrorMatrix | None:
         return None if self.validation is None else self.validation.error_matrix(self.decide)

@@ -1,7 +1,7 @@
 """Writing a result: rasters, patches, tables, summary and project, together or not at all."""
 
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -61,8 +61,9 @@ def export(
     progress: Progress = silent,
     *,
     with_project: bool = True,
+    more: Callable[[Path, Progress], list[str]] | None = None,
 ) -> list[str]:
-    """Write a result into a folder, and return the names of its files."""
+    """Write a result into a folder, and return the names of its files. `more` adds others, and names them."""
     chosen = result.usual_layers if layers is None else check_layer_names(layers, result.layers)
     rasters = [f"{name}.tif" for name in chosen]
     vectors = {name: part for part in result.places for name in part.file_names}
@@ -83,10 +84,11 @@ def export(
         texts["summary.json"] = to_json(result.summary)
         if with_project:
             texts[FILE_NAME] = to_text(result.project, directory)
-        _spare_inputs(result, directory, texts)
+        others = [] if more is None else more(staging, progress)
+        _spare_inputs(result, directory, [*texts, *others])
         for name, text in texts.items():
             write_text(staging / name, text)
-    return [*rasters, *vectors, *texts]
+    return [*rasters, *vectors, *texts, *others]
 
 
 def _spare_inputs(result: Outcome, directory: Path, names: Collection[str]) -> None:

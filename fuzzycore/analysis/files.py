@@ -1,6 +1,6 @@
 """The files of a project, opened once and put on one grid."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 
 from fuzzycore.analysis.prepare.alignment import stack_dates
@@ -28,11 +28,11 @@ class Files(OpenFiles):
         """The dates of the change image. Cloud is no class there, so a cloud band marks gaps."""
         return stack_dates(project, project.compared, self, hide_cloud_band=True)
 
-    def files_behind(self, project: Project) -> list[Path]:
+    def files_behind(self, project: Project, wanted: Callable[[Path], bool] = bool) -> list[Path]:
         """All that reading its paths reads, with sidecars and the members of products."""
         images = {path: date for date in project.dates for path in date.images}
         files = []
-        for path in dict.fromkeys(project.paths):
+        for path in filter(wanted, dict.fromkeys(project.paths)):
             if path not in images and path.suffix.lower() in VECTOR_SUFFIXES:
                 files += files_of(path)
             else:

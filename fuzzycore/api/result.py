@@ -29,8 +29,12 @@ class Result:
         """Every layer, by the name of its file."""
         layers, arrays = self._outcome.layers, {}
         first = next((layer.grid for layer in layers.values()), None)
+        axes: dict[tuple[str, ...], str] = {}
         for name, layer in layers.items():
             array = layer_to_xarray(layer)
+            if layer.bands:
+                # Along one axis, xarray would sort the bands of all layers, and pad each with the others'.
+                array = array.rename(band=axes.setdefault(layer.bands, f"band_{name}" if axes else "band"))
             # All dates may overlap less than the two of the change image, and xarray would pad them to fit.
             apart = {"y": "y_compared", "x": "x_compared"} if layer.grid != first else {}
             arrays[name] = array.rename(apart).drop_vars("spatial_ref", errors="ignore") if apart else array

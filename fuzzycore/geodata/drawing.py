@@ -1,5 +1,7 @@
 """Places that are drawn on the map. They are kept in coordinates that outlive a change of grid."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
 from odc.geo.geobox import GeoBox
@@ -21,6 +23,15 @@ def to_stored(cols: Array, rows: Array, grid: GeoBox) -> list[list[float]]:
     if grid.crs is not None and crs_for(grid):
         x, y = Transformer.from_crs(grid.crs.proj, _DEGREES, always_xy=True).transform(x, y)
     return np.column_stack([x, y]).round(8).tolist()
+
+
+def from_stored(points: Sequence[Sequence[float]], grid: GeoBox) -> Array:
+    """(point, column or row). A place that the grid's CRS cannot show is not finite."""
+    x, y = np.array(points, dtype=float).reshape(-1, 2).T
+    if grid.crs is not None and crs_for(grid):
+        x, y = Transformer.from_crs(_DEGREES, grid.crs.proj, always_xy=True).transform(x, y)
+    with np.errstate(invalid="ignore"):
+        return np.column_stack(apply_affine(~grid.transform, x, y))
 
 
 def stored_outline(corners: tuple[tuple[float, float], ...], grid: GeoBox) -> list[list[float]]:

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -14,6 +15,7 @@ from fuzzycore.geodata.windows import Window
 
 #: What is known of a patch, or of a piece of one. `first` orders the pixels row by row.
 _FIGURES = np.dtype([("pixels", "i8"), ("size", "f8"), ("sum", "f8"), ("peak", "f4"), ("first", "i8")])
+_LOCATED = 20
 
 
 def _reaches(sizes: Array, least: float) -> Array:
@@ -124,6 +126,24 @@ class FoundPatches:
 
     def __len__(self) -> int:
         return len(self.pixels)
+
+    @cached_property
+    def largest(self) -> list[Window]:
+        """The rectangles around the first few."""
+        count = min(len(self), _LOCATED)
+        starts, stops = np.full((count, 2), np.iinfo(np.int64).max), np.zeros((count, 2), dtype=np.int64)
+        for mask, numbers in self._masks:
+            if (wanted := np.where(numbers <= count, numbers, 0)).any():
+                corner = np.array([mask.window.row, mask.window.col])
+                for place, found in enumerate(scipy.ndimage.find_objects(mask.numbered(wanted))):
+                    if found is not None:
+                        starts[place] = np.minimum(
+                            starts[place], corner + np.array([each.start for each in found])
+                        )
+                        stops[place] = np.maximum(
+                            stops[place], corner + np.array([each.stop for each in found])
+                        )
+        return [Window(*row) for row in np.column_stack([starts, stops - starts]).tolist()]
 
     def strips(self) -> Iterator[Array]:
         """The grid from top to bottom, with the number of each pixel's patch, or 0."""

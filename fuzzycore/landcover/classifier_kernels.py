@@ -14,7 +14,7 @@ inlined = numba.njit(error_model="numpy", fastmath={"contract"}, inline="always"
 f32, i32 = np.float32, np.int32
 
 # Small enough for the working arrays to stay in the processor's first cache.
-_RUN = 256
+_RUN = 512
 #: So many bands are whitened at once, as their weights fit in the processor's registers.
 GROUP = 3
 _UNSIGNED, _INFINITY = 0x7FFFFFFF, 0x7F800000

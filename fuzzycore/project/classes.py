@@ -11,6 +11,8 @@ from fuzzycore.landcover.plateau import Decay
 from fuzzycore.project.base import BandNumber, DateName, FilePath, Label, Name, Settings, check_distinct
 
 ClassifierName = Literal["mahalanobis", "plateau", "plateau-range", "likelihood", "cmeans"]
+#: The exponent p = 1/(m − 1).
+Fuzziness = Annotated[float, Field(ge=0.05, le=100)]
 MAX_DRAWN = 2000
 MAX_CORNERS = 1000
 MAX_SETS = 12
@@ -56,8 +58,7 @@ class Widths(Settings):
 
 class Classes(Settings):
     classifier: ClassifierName = "mahalanobis"
-    #: The exponent p = 1/(m − 1).
-    fuzziness: Annotated[float, Field(ge=0.05, le=100)] = 1.25
+    fuzziness: Fuzziness = 1.25
     clusters: Annotated[int, Field(ge=2, le=30)] = 5
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
     widening: Annotated[float, Field(ge=0, le=100)] = 1.0

@@ -4,7 +4,8 @@ import codecs
 import os
 import re
 import tomllib
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
+from typing import Any
 
 import tomlkit
 
@@ -34,6 +35,9 @@ def to_text(project: Project, folder: Path | None = None) -> str:
         # A date has many switches, and few are ever used.
         for key in date.model_dump().keys() - date.model_dump(exclude_defaults=True).keys():
             written.pop(key, None)
+    values["bookmarks"] = [
+        each.model_dump(mode="json", exclude_none=True, exclude_defaults=True) for each in project.bookmarks
+    ]
     if not project.grid.correct_shift:
         del values["grid"]["correct_shift"]
     for section, key in (("classes", "tie_rules"), ("transitions", "rules")):
@@ -57,22 +61,43 @@ def _relative(path: Path, folder: Path) -> Path:
     return path if at_root or relative.parts.count("..") > _MAX_LEVELS_UP else relative
 
 
-def from_bytes(content: bytes, label: str) -> Project:
-    """Read a project file as any editor saves it. Its paths stay as written."""
+def read_toml(content: bytes, label: str, kind: str = "project") -> dict[str, Any]:
+    """As any editor saves it."""
     if len(content) > MAX_BYTES:
         raise InputError(
-            f'"{label}" is larger than {MAX_BYTES // 2**20} MB, the limit for a project. '
-            "Choose a project.toml."
+            f'"{label}" is larger than {MAX_BYTES // 2**20} MB, the limit for a {kind}. Choose a {kind}.toml.'
         )
     text = ""
     try:
         text = _decode(content, label).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-        values = tomllib.loads(text)
+        return tomllib.loads(text)
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
-        advice = _advice(text, str(error))
-        raise InputError(f'"{label}" is not a readable project file: {error}. {advice}') from error
+        advice = _advice(text, str(error)) or f"Correct that line, or choose a {kind}.toml."
+        raise InputError(f'"{label}" is not a readable {kind} file: {error}. {advice}') from error
+
+
+def from_bytes(content: bytes, label: str) -> Project:
+    """Its paths stay as written."""
+    project = from_stored(read_toml(content, label), label)
+    for path in project.paths:
+        # Between double quotes, the start of \new.tif is a line break.
+        if re.search(r"[\b\t\n\f\r]", str(path)):
+            raise InputError(
+                f'In "{label}": the path {str(path)!r} holds a control character. {_QUOTE_PATHS}'
+            )
+    return project.with_paths(lambda path: Path(str(path).replace("\\", "/")))
+
+
+def to_stored(project: Project) -> dict[str, Any]:
+    """Plain values, for a file that holds more than the project."""
+    return {"format_version": FORMAT_VERSION, **project.model_dump(mode="json", exclude_none=True)}
+
+
+def from_stored(values: dict[str, Any], label: str) -> Project:
+    """Every stored project comes through here, whichever its format version."""
+    values = dict(values)
     version = values.pop("format_version", None)
     if type(version) is not int or version < 1:
         raise InputError(
@@ -85,16 +110,9 @@ def from_bytes(content: bytes, label: str) -> Project:
             "Upgrade fuzzychange to open it."
         )
     try:
-        project = Project.from_values(values)
+        return Project.from_values(values)
     except InputError as error:
         raise InputError(f'In "{label}": {error}') from error
-    for path in project.paths:
-        # Between double quotes, the start of \new.tif is a line break.
-        if re.search(r"[\b\t\n\f\r]", str(path)):
-            raise InputError(
-                f'In "{label}": the path {str(path)!r} holds a control character. {_QUOTE_PATHS}'
-            )
-    return project.with_paths(lambda path: Path(str(path).replace("\\", "/")))
 
 
 def _advice(text: str, fault: str) -> str:
@@ -107,7 +125,7 @@ def _advice(text: str, fault: str) -> str:
             return "That is a special space, as in copied text. Type a plain one in its place."
         if sign and sign in "“”„‘’":
             return 'That is a curly quotation mark. Type a straight one (") in its place.'
-    return "Correct that line, or choose a project.toml."
+    return ""
 
 
 def _decode(content: bytes, label: str) -> str:
@@ -138,4 +156,13 @@ def read_project(path: Path) -> Project:
             f'The project "{path}" cannot be opened: {error.strerror}. Check the path.'
         ) from error
     folder = path.parent.resolve()
-    return from_bytes(content, path.name).with_paths(lambda inner: Path(os.path.normpath(folder / inner)))
+    return from_bytes(content, path.name).with_paths(lambda inner: _located(inner, folder))
+
+
+def _located(path: Path, folder: Path) -> Path:
+    """A file that is not at its absolute path may have been moved along with the project."""
+    stated = Path(os.path.normpath(folder / path))
+    if os.path.lexists(stated) or not (path.root or PureWindowsPath(path).is_absolute()):
+        return stated
+    ends = (folder.joinpath(*path.parts[start:]) for start in range(1, len(path.parts)))
+    return next((Path(os.path.normpath(each)) for each in ends if os.path.lexists(each)), stated)

@@ -14,6 +14,7 @@ from fuzzycore.project.classes import Ancillary, Classes
 from fuzzycore.project.comparison import Queries, Transitions
 from fuzzycore.project.dates import Date, Grid
 from fuzzycore.project.detection import Change, Membership, ReferenceMap, Scale, Threshold
+from fuzzycore.project.review import BOOKMARKED, MAX_BOOKMARKS, MAX_NOTES, Bookmark, Extent, Note
 from fuzzycore.project.view import View
 from fuzzycore.project.zones import Patches, Zones
 
@@ -32,6 +33,8 @@ class Project(Settings):
     """Everything that decides a result."""
 
     title: Annotated[str, Field(max_length=200)] = ""
+    #: Whom the data are owed to. The page and the report show it.
+    credit: Annotated[str, Field(max_length=2000)] = ""
     #: What `run` works out. By default, all that the project has the inputs for.
     steps: Annotated[tuple[Step, ...], Field(min_length=1)] | None = None
     dates: Annotated[tuple[Date, ...], Field(max_length=MAX_DATES)] = ()
@@ -52,6 +55,8 @@ class Project(Settings):
     zones: Zones | None = None
     patches: Patches | None = None
     view: View = View()
+    bookmarks: Annotated[tuple[Bookmark, ...], Field(max_length=MAX_BOOKMARKS)] = ()
+    notes: Annotated[tuple[Note, ...], Field(max_length=MAX_NOTES)] = ()
 
     @model_validator(mode="after")
     def _dates_exist(self) -> Self:
@@ -63,6 +68,7 @@ class Project(Settings):
             raise InputError("A project needs at least two dates. Add an image.")
         check_distinct("dates", names)
         check_distinct("ancillary layers", [each.name for each in self.ancillary], DERIVED)
+        check_distinct("bookmarks", [each.name for each in self.bookmarks])
         pairs = [(section.before, section.after) for section in (self.change, self.transitions)]
         pairs += [] if self.sample is None else [(self.sample.before, self.sample.after)]
         served = [each.dates or () for each in (*self.classes.training, *self.accuracy.references)]
@@ -101,6 +107,17 @@ class Project(Settings):
     def with_date(self, date: Date, **changes: Any) -> Self:
         """A copy in which one date has other settings."""
         return self.edited(dates=[each.edited(**changes) if each == date else each for each in self.dates])
+
+    def bookmarked(self, name: str, extent: Extent | None) -> Bookmark:
+        """The present settings under a name."""
+        own = {key: getattr(self.classes, key) for key in ("classifier", "fuzziness")}
+        sections = {key: getattr(self, key) for key in BOOKMARKED}
+        return Bookmark.from_values({"name": name, "extent": extent, **own, **sections})
+
+    def at(self, bookmark: Bookmark) -> Self:
+        """A copy with the settings of a bookmark."""
+        own = {"classifier": bookmark.classifier, "fuzziness": bookmark.fuzziness}
+        return self.edited(classes=own, **{key: getattr(bookmark, key) for key in BOOKMARKED})
 
     def with_paths(self, convert: Callable[[Path], Path]) -> Self:
         """A copy with `convert` applied to every path."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from fuzzycore.errors import InputError
 from fuzzycore.fuzzy.names import find, fold, tidy
@@ -10,6 +10,7 @@ from fuzzycore.fuzzy.queries.editing import NameKind, rename
 from fuzzycore.landcover.legend import CoverClass, Legend
 from fuzzycore.project.classes import ClassEntry, DrawnArea, TrainingFile
 from fuzzycore.project.recipe import Project
+from fuzzycore.project.review import Bookmark
 
 Dated = TypeVar("Dated", TrainingFile, DrawnArea)
 
@@ -17,12 +18,18 @@ Dated = TypeVar("Dated", TrainingFile, DrawnArea)
 def follow_name(project: Project, kind: NameKind, old: str, new: str, layer: str = "") -> Project:
     """Rewrite every query and rule. A set belongs to `layer`."""
     follow = partial(rename, kind=kind, old=old, new=new, layer=layer)
-    saved = [each.edited(text=follow(each.text)) for each in project.query.saved]
-    return project.edited(
-        query={"text": follow(project.query.text), "saved": saved},
-        transitions={"rules": follow(project.transitions.rules, rules=True)},
-        classes={"tie_rules": follow(project.classes.tie_rules, rules=True)},
-    )
+
+    def texts(holder: Project | Bookmark) -> dict[str, Any]:
+        saved = [each.edited(text=follow(each.text)) for each in holder.query.saved]
+        return {
+            "query": {"text": follow(holder.query.text), "saved": saved},
+            "transitions": {"rules": follow(holder.transitions.rules, rules=True)},
+        }
+
+    # A bookmark has saved queries of its own.
+    bookmarks = [each if kind == "saved" else each.edited(**texts(each)) for each in project.bookmarks]
+    tie_rules = follow(project.classes.tie_rules, rules=True)
+    return project.edited(**texts(project), classes={"tie_rules": tie_rules}, bookmarks=bookmarks)
 
 
 def rename_date(project: Project, old: str, new: str) -> Project:
@@ -55,6 +62,12 @@ def _replace_date(project: Project, old: str, new: str | None) -> Project:
             return {"before": None, "after": None}
         return {"before": new if before == old else before, "after": new if after == old else after}
 
+    def intervals(holder: Project | Bookmark) -> dict[str, Any]:
+        return {
+            "change": sides(holder.change.before, holder.change.after),
+            "transitions": sides(holder.transitions.before, holder.transitions.after),
+        }
+
     classes = project.classes
     if sample is not None and old in (sample.before, sample.after):
         sample = sample.edited(**sides(sample.before, sample.after)) if new else None
@@ -72,8 +85,8 @@ def _replace_date(project: Project, old: str, new: str | None) -> Project:
             for date in project.dates
             if new or date.name != old
         ],
-        change=sides(project.change.before, project.change.after),
-        transitions=sides(project.transitions.before, project.transitions.after),
+        **intervals(project),
+        bookmarks=[each.edited(**intervals(each)) for each in project.bookmarks],
         classes={
             "training": kept(classes.training),
             "drawn": kept(classes.drawn),
@@ -137,7 +150,13 @@ def _check_free(legend: Legend, name: str, as_label: bool) -> None:
 
 
 def _replace_class(project: Project, old: str, new: str | None) -> Project:
-    pairs = project.transitions.pairs
+    def allowed(holder: Project | Bookmark) -> dict[str, Any]:
+        pairs = holder.transitions.pairs
+        kept = [
+            [new if name == old else name for name in pair] for pair in pairs or () if new or old not in pair
+        ]
+        return {"pairs": pairs and kept}
+
     return project.edited(
         classes={
             "widths": [
@@ -153,8 +172,6 @@ def _replace_class(project: Project, old: str, new: str | None) -> Project:
                 if new or old not in (each.before, each.after)
             ]
         },
-        transitions={
-            "pairs": pairs
-            and [[new if name == old else name for name in pair] for pair in pairs if new or old not in pair]
-        },
+        transitions=allowed(project),
+        bookmarks=[each.edited(transitions=allowed(each)) for each in project.bookmarks],
     )

@@ -7,6 +7,8 @@ from pydantic import Field
 from fuzzycore.project.accuracy import Topic
 from fuzzycore.project.base import BandNumber, Label, Settings
 
+ReviewLayer = Literal["linguistic", "change", "possibility", "transitions", "query", "images"]
+
 
 class View(Settings):
     data_page: Literal["images", "grid", "register", "radiometry"] = "images"
@@ -51,3 +53,7 @@ class View(Settings):
     all_columns: bool = False
     fusion_layer: Literal["classes", "fused", "compared", "stacked"] = "classes"
     fusion_class: Label | None = None
+    review_layer: ReviewLayer = "linguistic"
+    #: What lies left of the divider: an image, or else the bookmark that `compared_with` names.
+    review_left: Literal["before", "after", "none"] = "before"
+    compared_with: Label | None = None

@@ -3,7 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from dashboard.sample_store import SampleStore, visitor_from
+from dashboard.saved.samples import SampleStore
+from dashboard.serving.login import visitor_from
 from dashboard.state import Session
 from fuzzycore.errors import InputError
 from fuzzycore.project.recipe import Project

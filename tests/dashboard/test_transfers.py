@@ -2,6 +2,7 @@ import asyncio
 import json
 import threading
 import time
+import weakref
 from contextlib import closing
 from http.client import HTTPConnection
 from urllib.parse import quote
@@ -11,7 +12,7 @@ from tornado.httpserver import HTTPServer
 from tornado.netutil import bind_sockets
 from tornado.web import Application
 
-from dashboard import transfers
+from dashboard.serving import transfers
 
 PATIENCE_SECONDS = 60
 SERVER_LIMIT = 2**16
@@ -19,7 +20,7 @@ SERVER_LIMIT = 2**16
 
 @pytest.fixture
 def libraries(library):
-    return transfers.Libraries({library.token: library})
+    return weakref.WeakValueDictionary({library.token: library})
 
 
 @pytest.fixture
@@ -28,8 +29,11 @@ def connection(libraries):
     sockets, loop = bind_sockets(0, "127.0.0.1"), asyncio.new_event_loop()
     port, stop = sockets[0].getsockname()[1], asyncio.Event()
 
+    async def gate(_, token):
+        return transfers.Grant(libraries[token], True) if token in libraries else None
+
     async def serve():
-        server = HTTPServer(Application(transfers.routes(libraries)), max_body_size=SERVER_LIMIT)
+        server = HTTPServer(Application(transfers.routes(gate)), max_body_size=SERVER_LIMIT)
         server.add_sockets(sockets)
         await stop.wait()
         server.stop()

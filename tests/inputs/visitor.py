@@ -6,6 +6,7 @@ from queue import SimpleQueue
 
 from dashboard.app import Page
 from dashboard.markup import Action
+from dashboard.site import Site
 from dashboard.state import Session
 from tests.dashboard.controls import find_controls
 
@@ -17,10 +18,10 @@ class Refused(Exception):
 
 
 class Visitor:
-    def __init__(self, project, library):
+    def __init__(self, project, library, site=None):
         self.library, self.session = library, Session(project, library)
         self._events = SimpleQueue()
-        self.page = Page(self.session, self._events.put)
+        self.page = Page(self.session, self._events.put, site or Site())
         self._settle()
 
     def _settle(self):

@@ -8,7 +8,8 @@ from dashboard.cover_tab import CoverTab, image_of, pick
 from dashboard.downloads import layer_writer, table_writer
 from dashboard.maps.inspector import describe_place
 from dashboard.maps.pictures import MapContent, Picture
-from dashboard.markup import render
+from dashboard.methods.comparison import fusion_note
+from dashboard.rendering import render
 from dashboard.state import Session
 from dashboard.tab import Screen
 from fuzzycore.analysis.assess.report import densities_of, fusion_layers
@@ -82,6 +83,7 @@ class FusionPage(CoverTab):
             {f"{each}.tif": layer.title for each, layer in layers.items()}
             | {"fusion_densities.csv": "Densities and λ"},
             writers=writers | {"fusion_densities.csv": table_writer(lambda _: densities_of(fusion))},
+            methods=[fusion_note(fusion, fusion.names.index(name))],
         )
 
     def on_density(self, argument: str, value: Any) -> None:

@@ -14,7 +14,8 @@ from dashboard.maps.composites import composite
 from dashboard.maps.inspector import describe_place
 from dashboard.maps.outlines import markers
 from dashboard.maps.pictures import MapContent, Picture
-from dashboard.markup import render
+from dashboard.methods.accuracy import accuracy_notes
+from dashboard.rendering import render
 from dashboard.tab import FollowUp, Screen
 from fuzzycore.analysis.assess.assessment import Assessment, assess
 from fuzzycore.analysis.assess.methods import count_together
@@ -95,6 +96,7 @@ class RankingPage(CoverTab):
             else None,
             writers | {f"{layer.name}.tif": layer_writer(layer)},
             render("accuracy/columns.html", project=project, **context) if view.all_columns else "",
+            methods=accuracy_notes(method, matrix),
         )
 
     def _table(self, project: Project, name: str, progress: Progress) -> pd.DataFrame:

@@ -11,7 +11,8 @@ from dashboard.maps.composites import combinations
 from dashboard.maps.inspector import describe_place
 from dashboard.maps.outlines import markers
 from dashboard.maps.pictures import MapContent
-from dashboard.markup import render
+from dashboard.methods.accuracy import AREA_NOTE
+from dashboard.rendering import render
 from dashboard.state import Session
 from dashboard.tab import Screen, Task
 from dashboard.tabs.accuracy.ranking import RankingPage
@@ -118,6 +119,7 @@ class SamplingPage(RankingPage):
             render("accuracy/sampling_controls.html", **context),
             render("accuracy/sampling_details.html", states=_STATES, **context),
             content,
+            methods=[AREA_NOTE],
             **exports,
         )
 

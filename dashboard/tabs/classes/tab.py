@@ -10,7 +10,8 @@ from dashboard.downloads import DRAWN_AREAS
 from dashboard.maps.inspector import explain_bands, explain_cover
 from dashboard.maps.outlines import training_outlines
 from dashboard.maps.pictures import MapContent, Picture
-from dashboard.markup import render
+from dashboard.methods.comparison import classifier_notes
+from dashboard.rendering import render
 from dashboard.tab import Screen
 from dashboard.tabs.classes.ancillary import AncillaryEdits
 from dashboard.tabs.classes.legend import LegendEdits
@@ -66,6 +67,7 @@ class ClassesTab(LegendEdits, TrainingEdits, AncillaryEdits):
             explanation,
             files | ({DRAWN_AREAS: "Drawn training areas"} if project.classes.drawn else {}),
             follow_up,
+            methods=[] if comparison is None else classifier_notes(cover),
         )
 
     def draw_without_result(self, project: Project) -> str:

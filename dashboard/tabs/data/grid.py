@@ -6,6 +6,7 @@ from typing import Any
 
 from dashboard.charts.footprints import Footprints
 from dashboard.maps.inspector import explain_bands
+from dashboard.methods.preparation import shift_note
 from dashboard.state import Session
 from dashboard.tab import Screen
 from dashboard.tabs.data.page import DataPage, Survey
@@ -46,7 +47,8 @@ class GridPage(DataPage):
             sentence = "Click the corners of the area to keep."
             return Screen(sentence, controls, details, content and replace(content, pen=_PEN))
         sentence = f"All dates lie on {describe_grid(next(iter(stack.scenes.values())))}."
-        return Screen(sentence, controls, details, self.swipe(survey, progress), explain_bands(stack, picked))
+        content, notes = self.swipe(survey, progress), [shift_note(shifts.values())]
+        return Screen(sentence, controls, details, content, explain_bands(stack, picked), methods=notes)
 
     def on_clip(self, _: str, value: Any) -> None:
         self._outlining = False

@@ -6,7 +6,7 @@ from typing import Any
 from dashboard.maps.composites import composite
 from dashboard.maps.pictures import MapContent, Picture
 from dashboard.maps.previews import is_large, needs_thinning, previews_of, thin
-from dashboard.markup import render
+from dashboard.rendering import render
 from dashboard.tab import Tab
 from fuzzycore.analysis.cover.classification import class_maps
 from fuzzycore.analysis.cover.kinds import kinds_of

@@ -6,6 +6,7 @@ import numpy as np
 
 from dashboard.charts.radiometry import Histograms, Scatter
 from dashboard.maps.inspector import explain_bands
+from dashboard.methods.preparation import calibration_note, normalisation_note
 from dashboard.tab import Screen
 from dashboard.tabs.data.cards import Card
 from dashboard.tabs.data.page import DataPage, Survey
@@ -49,7 +50,10 @@ class RadiometryPage(DataPage):
             scatter=Scatter.from_dates(corrected),
         )
         ending = f"; after correction, {_gap(corrected)} it." if altered else "."
-        return Screen(sentence + ending, controls, details, content, explanation)
+        scene, in_file = context["card"].corrected, (date.bands or ())[number - 1 : number] or (number,)
+        band = next(iter(scene.bands[in_file[0] - 1 :]), None) if scene else None
+        notes = calibration_note(band), normalisation_note(project.change.normalize, corrected)
+        return Screen(sentence + ending, controls, details, content, explanation, methods=notes)
 
 
 def _gap(dates: np.ndarray) -> str:

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from dashboard.maps.chips import chip
 from dashboard.maps.pictures import Focus, MapContent
+from dashboard.methods.preparation import registration_note
 from dashboard.state import Session
 from dashboard.tab import Screen
 from dashboard.tabs.data.page import DataPage, Survey
@@ -73,7 +74,9 @@ class RegistrationPage(DataPage):
         controls = self.render(
             "register_controls", survey, files=self.session.library.point_files(), **context
         )
-        return Screen(sentence, controls, self.render("register_details", survey, **context), content)
+        details = self.render("register_details", survey, **context)
+        note = registration_note(len(tying.points), None if tying.fit is None else tying.fit.rmse)
+        return Screen(sentence, controls, details, content, methods=[note])
 
     def on_point(self, _: str, value: Any) -> None:
         try:

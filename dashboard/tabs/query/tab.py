@@ -8,8 +8,9 @@ from dashboard.cover_tab import exports, image_of, quick_figures
 from dashboard.downloads import of_places
 from dashboard.maps.inspector import explain_cover
 from dashboard.maps.pictures import MapContent
-from dashboard.markup import render
+from dashboard.methods.comparison import query_note, rules_note, transitions_note
 from dashboard.places import Places, PlacesTab
+from dashboard.rendering import render
 from dashboard.tab import Screen
 from dashboard.tabs.query.builder import to_blocks
 from dashboard.tabs.query.pages import PAGES, chosen_classes, topics_of, usual_questions
@@ -23,6 +24,7 @@ from fuzzycore.fuzzy.queries.writing import rule_text, to_words
 from fuzzycore.progress import Progress
 from fuzzycore.project.recipe import Project
 
+_NOTES = {"transitions": transitions_note, "rules": rules_note}
 _HELPERS = {"excerpt": excerpt, "rule_text": rule_text, "to_words": to_words, "grades": GRADES}
 
 
@@ -68,6 +70,7 @@ class QueryTab(TextEdits, PlacesTab):
             exports(comparison, of_classes=False) | of_places(project, compared=True),
             # The estimates go first. Once they are counted, the page is drawn again and asks for the rest.
             follow_up or places.follow_up,
+            methods=[query_note(project.query) if page == "query" else _NOTES[page](questions)],
         )
 
     def _compare(self, cover: Classification) -> Comparison:

@@ -1,14 +1,22 @@
 """One table of a project: every method that can answer a question, against what is known of it."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
 
-from fuzzycore.analysis.assess.classifiers import as_change, cover_methods, other_map, transition_methods
+from fuzzycore.analysis.assess.classifiers import (
+    CURRENT,
+    as_change,
+    cover_methods,
+    other_map,
+    transition_methods,
+    transitions_of,
+)
 from fuzzycore.analysis.assess.methods import Method
 from fuzzycore.analysis.assess.ranking import Ranking
-from fuzzycore.analysis.assess.thresholds import Profile, threshold_methods
+from fuzzycore.analysis.assess.thresholds import Profile, threshold_in_use, threshold_methods
 from fuzzycore.analysis.cover.classification import Classification
 from fuzzycore.analysis.cover.held_out import training_sources
 from fuzzycore.analysis.cover.kinds import kinds_of
@@ -102,6 +110,31 @@ def assess(
         )
     ranking = Ranking.from_methods(methods, truth.samples, allowed, workspace, progress, warnings)
     return Assessment(topic, dates, stack, truth, ranking, detection, cover, warnings, notes)
+
+
+def assess_in_use(
+    result: Detection | Classification, workspace: Workspace, progress: Progress = silent
+) -> Ranking | None:
+    """Only the map that the project's own settings give. None without a reference or a labelled sample."""
+    project, cover = result.project, result if isinstance(result, Classification) else None
+    topic: Topic = "from-to" if cover else "change"
+    dates = project.interval if cover else tuple(each.name for each in project.compared)
+    classes = (lambda: cover) if cover else partial(workspace.classify_compared, project, progress)
+    if not (project.reference or project.sample or project.accuracy.references):
+        return None
+    with suppress(Incomplete):
+        truth = find_truth(project, topic, dates, result.stack, classes, workspace, progress)
+        if truth.source == "training":
+            return None
+        allowed, warnings = _untouched(truth, cover, dates, workspace)
+        if isinstance(result, Classification):
+            method: Method = transitions_of(CURRENT, result, workspace)
+        else:
+            method = threshold_in_use(result, workspace)
+            if project.membership.fit == "reference":
+                allowed &= ~truth.halves(project.accuracy.seed)
+        return Ranking.from_methods([method], truth.samples, allowed, workspace, progress, warnings)
+    return None
 
 
 def _untouched(

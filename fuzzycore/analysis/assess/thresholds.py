@@ -61,16 +61,26 @@ def _cut(curve: MembershipCurve, cut: float, levels: Array) -> Array:
     return cut_membership(curve(levels), cut)
 
 
+def _threshold(detection: Detection, files: Files, name: str, decide: Decide, key: object) -> Threshold:
+    image = detection.image
+    read = pointwise(decide, pointwise(to_level, image.layer.read))
+    return Threshold(
+        name, (UNCHANGED, CHANGED), read, (image.identity, key), detection.stack, files,
+        detection=detection, decide=decide,
+    )  # fmt: skip
+
+
+def threshold_in_use(detection: Detection, files: Files) -> Threshold:
+    own = detection.project.threshold
+    if own.method == "fuzzy":
+        decide = partial(_cut, detection.curve, own.cut)
+        return _threshold(detection, files, "In use", decide, (detection.curve, own.cut))
+    limits = detection.limits(own.method)
+    return _threshold(detection, files, "In use", limits, limits)
+
+
 def threshold_methods(detection: Detection, files: Files) -> list[Method]:
-    image, own = detection.image, detection.project.threshold
-
-    def method(name: str, decide: Decide, key: object) -> Threshold:
-        read = pointwise(decide, pointwise(to_level, image.layer.read))
-        return Threshold(
-            name, (UNCHANGED, CHANGED), read, (image.identity, key), detection.stack, files,
-            detection=detection, decide=decide,
-        )  # fmt: skip
-
+    image, own, method = detection.image, detection.project.threshold, partial(_threshold, detection, files)
     methods: list[Method] = [
         method(f"Fuzzy, cut {cut:g}", partial(_cut, detection.curve, cut), (detection.curve, cut))
         for cut in sorted({*_CUTS, own.cut})

@@ -49,7 +49,13 @@ class Variable:
         if settings.derive is not None:
             key = ("derived", source.identity, settings.derive, pixel_size)
             scene = files.fits.get(key, partial(derive, source, settings.derive, pixel_size))
-        return cls(settings, stack.lay_on(scene, "layer"), stack.lay_on(source, "layer"), files)
+        # Checking that it meets the images would take longer than the rest of an edit.
+        place = stack.grid, *stack.positions.values()
+        scene, source = (
+            files.fits.get(("laid", each.identity, each.label, place), partial(stack.lay_on, each, "layer"))
+            for each in (scene, source)
+        )
+        return cls(settings, scene, source, files)
 
     @property
     def key(self) -> Hashable:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 
 from fuzzycore.arrays import Array
+from fuzzycore.geodata.layer import Reader
 from fuzzycore.geodata.recent import Recent
 from fuzzycore.geodata.scene import Scene
 from fuzzycore.geodata.windows import Window
@@ -57,6 +58,10 @@ def read_bands(scene: Scene, window: Window, positions: Sequence[int] | None = N
 
 class Step(Recent):
     """A reader whose last results also serve the other maps of a supplied window."""
+
+    def __init__(self, key: Hashable, read: Reader) -> None:
+        # A grid is slow to hash, and a frozenset remembers its hash.
+        super().__init__(frozenset([key]), read)
 
     def __call__(self, window: Window) -> Array:
         if not isinstance(window, Supplied):

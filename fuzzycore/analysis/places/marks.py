@@ -54,15 +54,17 @@ class MarkedMap:
         return cls(detection.stack, key, read)
 
     @classmethod
-    def from_comparison(cls, comparison: Comparison) -> "MarkedMap":
+    def from_comparison(cls, comparison: Comparison, asked: bool = True) -> "MarkedMap":
+        """Unless `asked`, the query is left aside."""
         questions, cover = comparison.questions, comparison.cover
-        names, asked = tuple(each.name for each in cover.legend.with_undefined), questions.query is not None
+        names = tuple(each.name for each in cover.legend.with_undefined)
+        asked = asked and questions.query is not None
         # As in the scene's total, cloud that comes or goes is no change.
         clear = [not is_cloud(name) for name in names]
         changes = np.zeros((NO_DATA + 1, NO_DATA + 1), dtype=bool)
         changes[: len(names), : len(names)] = np.outer(clear, clear) & ~np.eye(len(names), dtype=bool)
         key = (questions.query_key, cover.project.query.cut) if asked else questions.transitions_key
-        read = partial(_compared, comparison.reading, changes)
+        read = partial(_compared, comparison.reading, changes, asked)
         return cls(cover.stack, key, read, block_size(questions), names, asked)
 
     @property
@@ -87,11 +89,11 @@ def _detected(change: Reader, possibility: Reader, window: Window) -> Marks:
     return Marks(Verdict(codes != NO_DATA, codes == 1, possibility(window)))
 
 
-def _compared(reading: Reading, changes: Array, window: Window) -> Marks:
+def _compared(reading: Reading, changes: Array, asked: bool, window: Window) -> Marks:
     pixels, query = reading.pixels(window), None
     sources, targets, strength = map(pixels.crop, pixels.direction)
     pairs = sources.astype(np.uint16) << 8 | targets
-    if reading.questions.query is not None:
+    if asked:
         truth = pixels.crop(pixels.answer())
         query = Verdict(~np.isnan(truth), truth > np.float32(pixels.cover.project.query.cut), truth)
     return Marks(Verdict(pairs != NO_CODE, changes.take(pairs), strength), query, pairs)

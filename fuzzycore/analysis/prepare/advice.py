@@ -48,7 +48,7 @@ def advise(project: Project, stack: Stack, files: OpenFiles, maps: Sequence[str]
     for before, after in dict.fromkeys([compared] * (set(compared) <= set(images)) + [*pairwise(images)]):
         advice += [
             *_on_days(stack, before, after),
-            *_on_pixels(project, stack, before, after, files),
+            *_known_on_pixels(project, stack, before, after, files),
             *_on_shift(project, stack, before, after, files),
         ]
     return list(dict.fromkeys(advice))
@@ -109,6 +109,17 @@ def _on_days(stack: Stack, before: str, after: str) -> Iterator[Advice]:
             f"{before} is of {first:%B} and {after} of {second:%B}. Leaves, crops and shadows differ between "
             "seasons, and will pass for change. If you can, use images of the same time of year.",
         )
+
+
+def _known_on_pixels(
+    project: Project, stack: Stack, before: str, after: str, files: OpenFiles
+) -> list[Advice]:
+    """Its medians take longer than all the rest of a redraw."""
+    dates = tuple(
+        (date, stack.scenes[date.name].identity) for date in project.dates if date.name in (before, after)
+    )
+    key = "advice", before, dates, project.change.normalize, project.change.radar
+    return files.fits.get(key, lambda: list(_on_pixels(project, stack, before, after, files)))
 
 
 def _on_pixels(project: Project, stack: Stack, before: str, after: str, files: OpenFiles) -> Iterator[Advice]:

@@ -3,7 +3,7 @@ from dataclasses import replace
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dashboard.markup import TEMPLATES
+from dashboard.rendering import TEMPLATES
 from dashboard.tabs.query.builder import apply_edit, to_blocks
 from fuzzycore.fuzzy.queries.tree import ClassAt, Compare, Group, Is, Saved
 from fuzzycore.fuzzy.queries.vocabulary import Vocabulary

@@ -1,31 +1,20 @@
 """Samples and their labels on the server's disk, so that no closed browser or killed server loses one."""
 
 import json
-import os
-import re
-import secrets
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from platformdirs import user_data_path
-
+from dashboard.saved.folder import state_folder, write_json
 from fuzzycore.errors import InputError
 from fuzzycore.project.accuracy import Sample
 from fuzzycore.project.dates import Date
 from fuzzycore.project.recipe import Project
 
 FORMAT_VERSION = 1
-COOKIE = "fuzzychange-visitor"
-#: On a server that only its own machine can reach, every visitor is the same person.
-LOCAL = "local"
 _LISTED = 8
 _writing = threading.Lock()
-
-
-def visitor_from(cookie: str | None) -> str:
-    return cookie if cookie and re.fullmatch(r"[0-9a-f]{32}", cookie) else secrets.token_hex(16)
 
 
 def _fingerprint(date: Date) -> str:
@@ -40,8 +29,7 @@ class SampleStore:
     """One owner's samples, a file each."""
 
     def __init__(self, owner: str) -> None:
-        root = os.environ.get("FUZZYCHANGE_STATE") or user_data_path("fuzzychange", appauthor=False)
-        self.folder = Path(root) / "samples" / owner
+        self.folder = state_folder() / "samples" / owner
 
     def saved(self, project: Project) -> Iterator[Sample]:
         """Those of the project's images, the last worked on first, with the project's names for the dates."""
@@ -104,14 +92,8 @@ class SampleStore:
             "images": {"before": images[sample.before], "after": images[sample.after]},
             "sample": sample.model_dump(mode="json", exclude_defaults=True),
         }
-        partial = self.folder / f"{sample.id}.partial"
         try:
-            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            with partial.open("w", encoding="utf-8") as file:
-                file.write(json.dumps(content))
-                file.flush()
-                os.fsync(file.fileno())
-            partial.replace(partial.with_suffix(".json"))
+            write_json(self.folder / f"{sample.id}.json", content)
         except OSError as error:
             raise InputError(
                 f"The server cannot store the sample: {error.strerror}. The earlier labels are safe. "

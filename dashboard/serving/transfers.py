@@ -1,9 +1,9 @@
 """Uploads and downloads. They stream over plain HTTP, so that a full scene never sits in memory."""
 
 import tempfile
+from collections.abc import Awaitable, Callable
 from pathlib import Path
-from typing import IO, Any
-from weakref import WeakValueDictionary
+from typing import IO, Any, NamedTuple
 
 from tornado.web import HTTPError, RequestHandler, StaticFileHandler, stream_request_body
 
@@ -13,13 +13,21 @@ MAX_FILE_BYTES = 8 * 2**30
 MAX_VISITOR_BYTES = 32 * 2**30
 MAX_VISITOR_FILES = 20_000
 _MAX_NAME_BYTES, _MAX_DEPTH = 200, 12
-Libraries = WeakValueDictionary[str, Library]
 
 
-def routes(libraries: Libraries) -> list[tuple[Any, ...]]:
+class Grant(NamedTuple):
+    library: Library
+    may_upload: bool
+
+
+#: From a request and the token in its address. None unless that library is the requester's own.
+Gate = Callable[[RequestHandler, str], Awaitable[Grant | None]]
+
+
+def routes(gate: Gate) -> list[tuple[Any, ...]]:
     return [
-        (r"/upload/([\w-]+)/([^/]+)", UploadHandler, {"libraries": libraries}),
-        (r"/download/([\w-]+)/(.+)", DownloadHandler, {"libraries": libraries}),
+        (r"/upload/([\w-]+)/([^/]+)", UploadHandler, {"gate": gate}),
+        (r"/download/([\w-]+)/(.+)", DownloadHandler, {"gate": gate}),
     ]
 
 
@@ -30,18 +38,21 @@ class UploadHandler(RequestHandler):
     The files of a folder come with their paths and one ``?batch=``, and get the label of that folder.
     """
 
-    def initialize(self, libraries: Libraries) -> None:
-        self._libraries = libraries
+    def initialize(self, gate: Gate) -> None:
+        self._gate = gate
         self._file: IO[bytes] | None = None
 
-    def prepare(self) -> None:
+    async def prepare(self) -> None:
         token, name = self.path_args
-        library, length = self._libraries.get(token), self.request.headers.get("Content-Length", "")
+        library, may_upload = await self._gate(self, token) or (None, False)
+        length = self.request.headers.get("Content-Length", "")
         self.request.connection.set_max_body_size(MAX_FILE_BYTES)  # type: ignore[union-attr]
         self._batch = self.get_query_argument("batch", "")[:64]
         parts = name.split("/") if self._batch else [name]
         if library is None:
             self._refuse(403, "This page has lost its connection to the server. Reload it.")
+        elif not may_upload:
+            self._refuse(403, "This link is read-only, so nothing can be uploaded. Ask for one that is not.")
         elif not all(map(_is_plain_name, parts)) or not bool(self._batch) < len(parts) <= _MAX_DEPTH:
             self._refuse(400, f'"{name}" cannot be used as a file name. Rename the file.')
         elif not length.isdigit() or int(length) > MAX_FILE_BYTES:
@@ -113,15 +124,14 @@ def _over_limit(name: str, limit: int, what: str) -> str:
 
 
 class DownloadHandler(StaticFileHandler):
-    def initialize(self, libraries: Libraries) -> None:  # type: ignore[override]
-        self._libraries = libraries
+    def initialize(self, gate: Gate) -> None:  # type: ignore[override]
+        self._gate = gate
         self.default_filename = None
 
     async def get(self, token: str, path: str, include_body: bool = True) -> None:  # type: ignore[override]
-        library = self._libraries.get(token)
-        if library is None:
+        if (grant := await self._gate(self, token)) is None:
             raise HTTPError(404)
-        self.root = str(library.downloads)
+        self.root = str(grant.library.downloads)
         await super().get(path, include_body)
 
     def head(self, token: str, path: str) -> Any:  # type: ignore[override]

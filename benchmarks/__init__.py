@@ -1,0 +1,1 @@
+"""Measurements of accuracy, time and memory. They are no part of the package."""

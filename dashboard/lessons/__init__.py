@@ -1,0 +1,1 @@
+"""Guided lessons. Each TOML file here is one, and `file` reads them."""

@@ -1,0 +1,1 @@
+"""How each method works: its formulas with the numbers in use, and its source."""

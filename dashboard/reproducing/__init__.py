@@ -1,0 +1,1 @@
+"""A result as the Python or the command that gives it again."""

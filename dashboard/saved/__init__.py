@@ -1,0 +1,1 @@
+"""What the server keeps for its visitors: samples, unfinished work and links."""
