@@ -29,3 +29,13 @@ def real_data(unavailable):
     if not (folder / "pairs" / "pairs.json").is_file():
         unavailable(f"No real data in {folder}. Set FUZZYCHANGE_TEST_DATA to its folder.")
     return folder
+
+
+@pytest.fixture(scope="session")
+def demo_project(private_cache):
+    """The file of the demo that a server starts on."""
+    from dashboard import examples
+    from fuzzycore.progress import silent
+
+    examples.demo(silent)
+    return examples.demo_folder() / "project.toml"

@@ -17,7 +17,7 @@ import psutil
 
 from benchmarks.classroom.census import watched
 from benchmarks.classroom.client import Client, fetch
-from benchmarks.classroom.departures import come_and_go, left_behind
+from benchmarks.classroom.departures import baseline, come_and_go, left_behind
 from benchmarks.classroom.lesson import Result, Step, alone, follow, result_of, steps_of
 from benchmarks.processes import finish, machine, peak_bytes
 
@@ -113,7 +113,7 @@ def repeat_alone(folder: Path, scripts: list[list[Step]], results: list[Result])
 
 def empty_out(folder: Path, visits: int) -> list[str]:
     with watched(folder) as server:
-        before, process = server.held(), psutil.Process(server.server.pid)
+        before, process = baseline(server), psutil.Process(server.server.pid)
         idle = process.memory_info().rss
         asyncio.run(come_and_go(server.server.url, visits))
         left, log = left_behind(server, before), server.complaints()

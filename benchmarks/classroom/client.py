@@ -117,7 +117,7 @@ class Client:
         col, row, half = across * ground["columns"], down * ground["rows"], share * ground["rows"] / 2
         wide = half * SCREEN[0] / SCREEN[1]
         extent = [col - wide, row - half, col + wide, row + half]
-        self._tell("map", {"ground": ground["identity"], "extent": extent, "size": SCREEN})
+        self._tell("map", {"ground": ground["identity"], "extent": extent, "size": SCREEN, "turn": 0})
         await self.until(lambda: self._pictures > pictures, "the map")
 
     async def download(self, name: str) -> bytes:

@@ -60,6 +60,11 @@ async def come_and_go(url: str, visits: int) -> None:
     await asyncio.gather(*map(visit, range(visits)))
 
 
+def baseline(server: Watched) -> Counter[str]:
+    """What the server holds before any visit. Panel keeps the emptied document of the first for good."""
+    return server.held() + Counter(Document=1)
+
+
 def left_behind(server: Watched, before: Counter[str]) -> Counter[str]:
     """Waits for the server to let go of all that it did not hold `before`."""
     deadline = time.monotonic() + PATIENCE_SECONDS

@@ -1,5 +1,7 @@
 """One picture's HoloViews plot."""
 
+import weakref
+from functools import partial
 from typing import Any
 
 import holoviews as hv
@@ -44,7 +46,8 @@ class Plot:
             apply_ranges=False,
             shared_axes=False,
             show_legend=False,
-            hooks=[self._take_over],
+            # HoloViews keeps options for as long as their plot lives, so they must not keep it alive.
+            hooks=[partial(Plot._take_over, weakref.proxy(self))],
         )
         self.pane = pn.pane.HoloViews(
             plot, backend="bokeh", linked_axes=False, sizing_mode="stretch_both", margin=0

@@ -40,7 +40,7 @@ def _classifier(cover: Classification) -> MethodNote:
     distance = formula(r"d_i^2 = (v - m_i)^T S_i^{-1} (v - m_i)")
     signature = "Each class has the mean m and the covariance S of its training pixels."
     if settings.classifier == "likelihood":
-        rule = formula(r"\text{class} = \arg\min_i \; (d_i^2 + \ln |S_i|)")
+        rule = formula(r"\text{class} = \text{arg} \, \min_i \; (d_i^2 + \ln |S_i|)")
         return MethodNote("Maximum likelihood", [signature, distance, "One class takes all:", rule], HEGDE)
     if settings.classifier.startswith("plateau"):
         top = "the training range" if settings.classifier == "plateau-range" else "the mean ± one deviation"
@@ -96,7 +96,7 @@ def rules_note(questions: Questions) -> MethodNote:
     parts = [
         "Each rule clips the triangle T of its grade at the truth w of its condition (Mamdani inference).",
         formula(rf"f(y) = \max_{{r = 1 \ldots {count or 'n'}}} \min(w_r, T_r(y))"),
-        formula(r"L = \frac{\int y \, f(y) \, dy}{\int f(y) \, dy}" if centroid else r"L = \arg\max_y f(y)"),
+        formula(r"L = \frac{\int y \, f(y) \, dy}{\int f(y) \, dy}" if centroid else r"L = \text{arg} \, \max_y f(y)"),
         "The likelihood L is an expert's index, not a forecast.",
     ]
     return MethodNote("Likelihood by rules", parts, HEGDE)
@@ -105,7 +105,7 @@ def rules_note(questions: Questions) -> MethodNote:
 def fusion_note(fusion: Fusion, position: int) -> MethodNote:
     """With the numbers of one from-to class."""
     (one, other), root = map(number, fusion.densities[:, position]), fusion.lambdas[position]
-    solved = rf"\lambda = {number(root)}" if math.isfinite(root) else r"\lambda = \infty"
+    solved = rf"\lambda = {number(root).strip('()')}" if math.isfinite(root) else r"\lambda = \infty"
     parts = [
         f"A detector is trusted by its density g, its user's accuracy. For {fusion.names[position]}:",
         formula(rf"\lambda + 1 = (1 + {one} \, \lambda)(1 + {other} \, \lambda)"),

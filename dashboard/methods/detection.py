@@ -35,18 +35,18 @@ _SEARCHES = {
     "otsu": (
         "Otsu's threshold",
         "t separates the two sides of the histogram most, by their shares w and their means m.",
-        r"t = \arg\max \; w_0 \, w_1 \, (m_0 - m_1)^2",
+        r"t = \text{arg} \, \max \; w_0 \, w_1 \, (m_0 - m_1)^2",
     ),
     "kapur": (
         "Kapur's threshold",
         "t gives the two sides the most entropy together. p is a level's share of its own side.",
-        r"t = \arg\max \; (H_0 + H_1), \quad H = -\sum p \ln p",
+        r"t = \text{arg} \, \max \; (H_0 + H_1), \quad H = -\sum p \ln p",
     ),
     "liu": (
         "Liu's threshold",
         "As Kapur's, but each level's count is first divided by its membership in its own side, whose mean "
         "is m. C is the range of the levels.",
-        r"t = \arg\max \; (H_0 + H_1), \quad \mu = \frac{1}{1 + |x - m| / C}",
+        r"t = \text{arg} \, \max \; (H_0 + H_1), \quad \mu = \frac{1}{1 + |x - m| / C}",
     ),
 }
 

@@ -100,7 +100,9 @@ class Report:
             notes += [query_note(result.project.query)] * (questions.query is not None)
             notes += [rules_note(questions)] * bool(questions.rules)
         if result.accuracy is not None and result.accuracy.fusion is not None:
-            notes.append(fusion_note(result.accuracy.fusion, 0))
+            fusion = result.accuracy.fusion
+            change = next(place for place, (source, target) in enumerate(fusion.pairs) if source != target)
+            notes.append(fusion_note(fusion, change))
         if result.map_score is not None:
             notes += accuracy_notes("the map", result.map_score.score.matrix_by(result.map_score.basis))
         elif result.detection is not None and result.detection.validation is not None:

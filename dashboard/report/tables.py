@@ -12,7 +12,8 @@ from fuzzycore.analysis.outcome import Outcome
 from fuzzycore.analysis.places.report import names_for, ranked
 from fuzzycore.analysis.wording import format_hectares, format_number
 
-_ROWS, _PATCHES, _MATRIX_CLASSES = 30, 10, 10
+_ROWS, _FEW, _MATRIX_CLASSES = 30, 10, 10
+_DEGREES = ("kappa", "mean_", "max_", "peak_", "jeffries")
 _HEADINGS = {"percent": "Share (%)", "id": "Patch", "jeffries_matusita": "Separability (0 to 2)"}
 
 
@@ -52,6 +53,8 @@ def _text(value: Any, column: str) -> str:
         return "−" * int(value < 0) + format_hectares(abs(value))
     if column == "percent" or column.endswith("(%)"):
         return f"{value:.1f}"
+    if column.startswith(_DEGREES):
+        return f"{value:.3f}".replace("-", "−")
     return f"{value:.5f}" if column in ("longitude", "latitude") else format_number(value)
 
 
@@ -63,10 +66,13 @@ def area_tables(result: Outcome) -> list[Table]:
         own = result.comparison.tables
         moved = own["transitions"]
         own["transitions"] = moved[moved.pixels > 0].sort_values("percent", ascending=False)
+        if "separability" in own:
+            # The pairs that are hardest to tell apart are those that matter.
+            own["separability"] = own["separability"].sort_values("jeffries_matusita")
         for name, title in table_titles(result.comparison.questions).items():
             if name not in ("signatures", "flows"):
                 tables.append(
-                    Table.from_frame(title, _sized(own[name]).drop(columns="code", errors="ignore"))
+                    Table.from_frame(title, _sized(own[name]).drop(columns="code", errors="ignore"), _FEW if name == "separability" else _ROWS)
                 )
     for places in result.places:
         source = places.survey.source
@@ -78,7 +84,7 @@ def area_tables(result: Outcome) -> list[Table]:
             )
         if places.patches is not None:
             patches = places.tables[names_for(bool(source.classes))[1]].drop(columns=["x", "y"])
-            tables.append(Table.from_frame(f"The largest patches of {of}", _sized(patches), _PATCHES))
+            tables.append(Table.from_frame(f"The largest patches of {of}", _sized(patches), _FEW))
     return tables
 
 
@@ -123,7 +129,9 @@ def score_tables(score: Score, basis: str, unit: str, method: str) -> list[Table
         # Only a random sample can correct an area.
         adjusted = {f"adjusted_{unit}": areas["area"], f"± (95%)_{unit}": areas["area_ci95"]}
         rows.append(row | (adjusted if basis == "area_weighted" else {}))
-    tables = [Table.from_frame(f"By class: {method}", pd.DataFrame(rows))]
+    if len(rows) > _MATRIX_CLASSES:
+        rows.sort(key=lambda row: -(row[f"mapped_{unit}"] or 0))
+    tables = [Table.from_frame(f"By class: {method}", pd.DataFrame(rows), 2 * _FEW)]
     if len(score.classes) <= _MATRIX_CLASSES:
         tables.append(
             Table.from_frame(f"Error matrix: {method}", score.matrix.to_frame("samples").reset_index())

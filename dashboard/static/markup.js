@@ -86,6 +86,9 @@ export function render({model}) {
       clearTimeout(pause)
       send(event.target, event.target.value)
     }
+    // After the change of the box itself has been sent.
+    const submit = event.key === "Enter" && event.target.matches("[data-submits] input") && event.target.closest("[data-submits]")
+    if (submit) setTimeout(() => submit.querySelector("button").click())
     if (["Enter", " "].includes(event.key) && event.target.matches("[role=button]")) {
       event.preventDefault()
       event.target.dispatchEvent(new MouseEvent("click", {bubbles: true}))

@@ -96,6 +96,5 @@ def _accuracy(ranking: Ranking, more: str) -> Headline:
     margin = figures["overall_accuracy_ci95"]
     value = f"{figures['overall_accuracy']:.1%}" + ("" if margin is None else f" ± {margin:.1%}")
     interval = "" if margin is None else ", with the 95% interval"
-    return Headline(
-        "Map is right at", value, f"Of {len(ranking.samples):,} places that were checked{interval}.{more}"
-    )
+    checked = f"{len(ranking.samples):,} places that were checked"
+    return Headline("Accuracy", value, f"The map is right at this share of {checked}{interval}.{more}")
