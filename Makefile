@@ -2,6 +2,7 @@
 #
 #   make run ARGS="--data ~/imagery"    serve the dashboard
 #   make test ARGS=tests/fuzzy          run the tests
+#   make test-install                   install it afresh in three ways, and use each
 #   make check                          lint, formatting, types and import contracts
 #   make benchmarks                     kappa of every method on the real pairs
 
@@ -15,7 +16,7 @@ INSTALL := $(BIN)/python -m pip install --disable-pip-version-check -c constrain
 INSTALLED := $(VENV)/.installed
 INSTALLED_DEV := $(VENV)/.installed-dev
 
-.PHONY: run test check benchmarks
+.PHONY: run test test-install check benchmarks
 # Two pips must not write to one environment at once.
 .NOTPARALLEL:
 
@@ -24,6 +25,9 @@ run: $(INSTALLED)
 
 test: $(INSTALLED_DEV)
 	$(BIN)/python -m pytest $(ARGS)
+
+test-install: $(INSTALLED_DEV)
+	$(BIN)/python -m pytest -m install tests/browser/test_install.py $(ARGS)
 
 check: $(INSTALLED_DEV)
 	$(BIN)/ruff check

@@ -42,7 +42,6 @@ _MAP_SIDE = 1400
 def offered(project: Project, own: dict[str, str] | None = None, has_map: bool = False) -> dict[str, str]:
     """File names, and what each file holds. A tab may offer its `own` in place of the change image's."""
     return {
-        REPORT: "Report on the whole project",
         **({MAP: "The map as it shows, with its legend"} if has_map else {}),
         WORKBOOK: "This tab's tables",
         EVERYTHING: "This tab's main layers and tables",
@@ -113,7 +112,7 @@ def write_download(
     step: Step | None = None,
     writer: Writer | None = None,
 ) -> Path:
-    """Write one of `offered`, or the project, into a new folder of the visitor's downloads.
+    """Write one of `offered`, the project or the report, into a new folder of the visitor's downloads.
 
     The archive and the summary are of `step`, which is that of the tab in view.
     """

@@ -4,6 +4,9 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from fuzzycore.demo.downloads import PAIRS
+from tests.servers import answering
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -39,3 +42,17 @@ def demo_project(private_cache):
 
     examples.demo(silent)
     return examples.demo_folder() / "project.toml"
+
+
+@pytest.fixture
+def mirror(real_data):
+    """A local server of the Taizhou sample: its address, and its files, which a test may change."""
+    folder = real_data / "pairs" / "taizhou"
+    files = {name: (folder / name).read_bytes() for name in PAIRS["taizhou"].files}
+
+    def answer(request):
+        name = request.path.lstrip("/")
+        return (200, {}, files[name]) if name in files else (404, {}, b"")
+
+    with answering(answer) as address:
+        yield address, files

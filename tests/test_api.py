@@ -74,3 +74,11 @@ def test_misuse_is_explained(paths):
         detect(*paths, upper=3)
     with pytest.raises(AttributeError, match='no "direction"'):
         _ = detect(*paths).direction
+
+
+def test_layers_with_other_bands_keep_their_own(demo_project):
+    result = fuzzycore.run(demo_project)
+    layers = result.layers[["membership_2001", "fusion"]]
+    assert [layer.dims[0] for layer in layers.values()] == ["band", "band_fusion"]
+    for name, layer in layers.items():
+        assert_array_equal(layer, getattr(result, name), err_msg=name)

@@ -13,6 +13,7 @@ from fuzzycore.project.file import read_project
 from tests.rasters import TRANSFORM, write_raster
 
 DETECT = "detect 2001.tif 2012.tif --out out"
+RUN = "run out/project.toml --out again --no-report"
 COMPARE = "compare 2001=2001.tif 2012=2012.tif --out out"
 
 
@@ -66,7 +67,7 @@ def test_detect_writes_its_files_and_says_what_changed(command, tmp_path):
     ],
 )
 def test_run_reproduces_detect(command, tmp_path, options):
-    assert command(f"{DETECT} {options}")[0] == command("run out/project.toml --out again")[0] == 0
+    assert command(f"{DETECT} {options}")[0] == command(RUN)[0] == 0
     assert contents(tmp_path / "again") == contents(tmp_path / "out")
 
 
@@ -93,7 +94,7 @@ def test_compare_writes_its_files_with_the_names_of_the_classes(command, tmp_pat
     ],
 )
 def test_run_reproduces_compare(command, tmp_path, options):
-    assert command(f"{COMPARE} {options}")[0] == command("run out/project.toml --out again")[0] == 0
+    assert command(f"{COMPARE} {options}")[0] == command(RUN)[0] == 0
     assert contents(tmp_path / "again") == contents(tmp_path / "out")
 
 
@@ -165,6 +166,15 @@ def test_running_in_place_keeps_the_users_comments(command, tmp_path):
         ("run absent.toml --out out", "absent.toml"),
         ("run 2001.tif --out out", "2001.tif"),
         ("demo out --size 3", "Choose a size"),
+        ("run absent.toml --out out --png --no-report", "Leave out --no-report"),
+        ("sample atlantis --out out", "Choose from: taizhou"),
+        ("lessons truth.tif", "Cannot write"),
+        ("serve --address 0.0.0.0", "there is no login"),
+        ("serve --prefix /a?b", "like /change"),
+        ("serve --basemap tiles.png", "{z}"),
+        ("serve --basemap-credit Me", "Add --basemap"),
+        ("serve --port 0 --lessons out", "no folder of lessons"),
+        ("serve --data absent", "does not exist"),
     ],
 )
 def test_bad_input_gets_one_message_and_spoils_nothing(command, tmp_path, line, message):
@@ -178,7 +188,9 @@ def test_bad_input_gets_one_message_and_spoils_nothing(command, tmp_path, line, 
     assert contents(tmp_path / "out") == {"change.tif": b"earlier"}
 
 
-@pytest.mark.parametrize("name", ["serve", "detect", "compare", "assess", "run", "demo"])
+@pytest.mark.parametrize(
+    "name", ["serve", "detect", "compare", "assess", "info", "run", "demo", "sample", "lessons"]
+)
 def test_help_has_an_example(command, name):
     assert f"Example: fuzzychange {name}" in command(f"{name} --help")[1]
 

@@ -52,7 +52,11 @@ def watched(folder: Path, *arguments: str | Path, hasty: bool = False) -> Iterat
 
 
 def _count(*_: object) -> None:
-    counts = Counter(name for each in gc.get_objects() if (name := type(each).__name__) in _KINDS)
+    kinds = (kind for each in gc.get_objects() if (kind := type(each)).__name__ in _KINDS)
+    # Jinja has a Markup and a Template too, and keeps some for all visitors.
+    counts = Counter(
+        kind.__name__ for kind in kinds if not kind.__module__.startswith(("jinja", "markupsafe"))
+    )
     os.write(sys.stdout.fileno(), f"Census: {json.dumps(counts)}\n".encode())
 
 

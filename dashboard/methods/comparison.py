@@ -96,7 +96,11 @@ def rules_note(questions: Questions) -> MethodNote:
     parts = [
         "Each rule clips the triangle T of its grade at the truth w of its condition (Mamdani inference).",
         formula(rf"f(y) = \max_{{r = 1 \ldots {count or 'n'}}} \min(w_r, T_r(y))"),
-        formula(r"L = \frac{\int y \, f(y) \, dy}{\int f(y) \, dy}" if centroid else r"L = \text{arg} \, \max_y f(y)"),
+        formula(
+            r"L = \frac{\int y \, f(y) \, dy}{\int f(y) \, dy}"
+            if centroid
+            else r"L = \text{arg} \, \max_y f(y)"
+        ),
         "The likelihood L is an expert's index, not a forecast.",
     ]
     return MethodNote("Likelihood by rules", parts, HEGDE)

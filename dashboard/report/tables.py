@@ -72,7 +72,11 @@ def area_tables(result: Outcome) -> list[Table]:
         for name, title in table_titles(result.comparison.questions).items():
             if name not in ("signatures", "flows"):
                 tables.append(
-                    Table.from_frame(title, _sized(own[name]).drop(columns="code", errors="ignore"), _FEW if name == "separability" else _ROWS)
+                    Table.from_frame(
+                        title,
+                        _sized(own[name]).drop(columns="code", errors="ignore"),
+                        _FEW if name == "separability" else _ROWS,
+                    )
                 )
     for places in result.places:
         source = places.survey.source
@@ -130,7 +134,7 @@ def score_tables(score: Score, basis: str, unit: str, method: str) -> list[Table
         adjusted = {f"adjusted_{unit}": areas["area"], f"± (95%)_{unit}": areas["area_ci95"]}
         rows.append(row | (adjusted if basis == "area_weighted" else {}))
     if len(rows) > _MATRIX_CLASSES:
-        rows.sort(key=lambda row: -(row[f"mapped_{unit}"] or 0))
+        rows.sort(key=lambda row: row[f"mapped_{unit}"] or 0, reverse=True)
     tables = [Table.from_frame(f"By class: {method}", pd.DataFrame(rows), 2 * _FEW)]
     if len(score.classes) <= _MATRIX_CLASSES:
         tables.append(

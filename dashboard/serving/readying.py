@@ -1,4 +1,7 @@
-"""What is done before the first visitor comes, so that none waits for it."""
+"""What is done before the first visitor comes, so that none waits for it.
+
+Run as a program, it leaves the demo and all compiled code in their caches, as for a container's image.
+"""
 
 import contextlib
 from collections.abc import Iterable, Sequence
@@ -18,6 +21,7 @@ from fuzzycore.analysis.cover.supervised import compile_classifiers
 from fuzzycore.analysis.outcome import steps_of
 from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.errors import Incomplete, InputError
+from fuzzycore.geodata.compiling import compile_geometry
 from fuzzycore.geodata.windows import BLOCK
 from fuzzycore.project.file import read_project
 from fuzzycore.project.recipe import Project
@@ -53,6 +57,7 @@ def rehearse(project: Project, readable: Sequence[Path]) -> Session:
     """While the session is held, all others find its results."""
     warm_up()
     compile_classifiers()
+    compile_geometry()
     compile_templates()
     session = Session(project, Library(readable))
     workspace = session.workspace
@@ -76,3 +81,7 @@ def rehearse(project: Project, readable: Sequence[Path]) -> Session:
             with contextlib.suppress(InputError):
                 tab(session).draw(project, None, progress)
     return session
+
+
+if __name__ == "__main__":
+    rehearse(first_project(None), [examples.demo_folder()]).library.close()

@@ -92,6 +92,9 @@ def serve(
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(message)s")
     hosts = hosts_of(address)
     server = _server(door, address, port, prefix, [*(f"{host}:{port}" for host in hosts), *origins])
+    if prefix:
+        # A container's health check does not know the prefix.
+        server._tornado.add_handlers(r".*", [(r"/health", _Health)])
     server.start()
     visits.sweep()
     PeriodicCallback(visits.sweep, _SECONDS_BETWEEN_SWEEPS * 1000).start()

@@ -5,7 +5,9 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.driving import NO_BROWSER, launch, load, new_page, serving, switch_tab
+from fuzzycore.project.file import to_text
+from tests.browser.driving import NO_BROWSER, launch, new_page, serving, switch_tab, wait_for_map
+from tests.landscapes import image, project_from
 
 
 @pytest.fixture(scope="session")
@@ -32,24 +34,33 @@ def server(browser, private_cache, data_folder):
 
 
 @pytest.fixture
-def serve(browser):
-    """Starts a server of the test's own, which lasts until `visit` has read its log."""
+def lasting():
+    """Enters a context that lasts until `visit` has read the servers' logs."""
     with ExitStack() as stack:
-        yield lambda *arguments: stack.enter_context(serving(*arguments))
+        yield stack.enter_context
+
+
+@pytest.fixture
+def serve(browser, lasting):
+    """Starts a server of the test's own."""
+    return lambda *arguments, **more: lasting(serving(*arguments, **more))
 
 
 @pytest.fixture
 def visit(browser, serve):
     """Opens a server's page as a new visitor.
 
-    The test fails on an error in the page or the server's log, and on a request to another host.
+    The test fails on an error in the page or the server's log, and on a request to a host that is neither
+    that of the `url` nor one of the `others`. `arrive` waits for the page.
     """
     pages, faults, logs = [], [], {}
 
-    def visit(server, width=1366, height=768):
+    def visit(server, width=1366, height=768, url=None, others=(), arrive=wait_for_map):
+        hosts = [urlsplit(each).netloc for each in (url or server.url, *others)]
+
         def check(request):
             address = urlsplit(request.url)
-            if address.scheme not in ("data", "blob") and address.netloc != urlsplit(server.url).netloc:
+            if address.scheme not in ("data", "blob") and address.netloc not in hosts:
                 faults.append(f"Request to another host: {request.url}")
 
         logs.setdefault(server.log, server.log.stat().st_size)
@@ -59,7 +70,8 @@ def visit(browser, serve):
         page.on("pageerror", lambda error: faults.append(error.stack or error.message))
         page.on("websocket", check)
         page.context.on("request", check)
-        load(page, server.url)
+        page.goto(url or server.url)
+        arrive(page)
         return page
 
     yield visit
@@ -88,3 +100,18 @@ def membership(page):
 def linguistic(page):
     switch_tab(page, "Linguistic map", "Change in words")
     return page
+
+
+@pytest.fixture
+def review(page):
+    switch_tab(page, "Review", "Change in words")
+    return page
+
+
+@pytest.fixture
+def small(tmp_path):
+    """The file of a small project, on which a server starts soon."""
+    (tmp_path / "project.toml").write_text(
+        to_text(project_from(tmp_path, {"2001": image(0), "2012": image(1)}))
+    )
+    return tmp_path / "project.toml"

@@ -3,6 +3,7 @@
 import base64
 import contextlib
 import io
+import json
 import os
 import re
 import shutil
@@ -12,7 +13,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from PIL import Image
@@ -54,18 +55,21 @@ class Server(NamedTuple):
     log: Path
 
 
-def serving(*arguments: str | Path) -> contextlib.AbstractContextManager[Server]:
-    """``fuzzychange serve`` on a free loopback port."""
-    return running([*COMMAND, "serve", *map(str, arguments), "--port", "0", "--no-browser"])
+def serving(
+    *arguments: str | Path, port: int = 0, **variables: str
+) -> contextlib.AbstractContextManager[Server]:
+    """``fuzzychange serve`` on loopback, with more `variables` in its environment."""
+    command = [*COMMAND, "serve", *map(str, arguments), "--port", str(port), "--no-browser"]
+    return running(command, env=os.environ | variables)
 
 
 @contextlib.contextmanager
-def running(command: list[str]) -> Iterator[Server]:
-    """A server that prints where it is at."""
+def running(command: list[str], cwd: Path = ROOT, **options: Any) -> Iterator[Server]:
+    """A server that prints where it is at. The `options` are those of `Popen`."""
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "server.log")
         with log.open("wb") as stream:
-            process = subprocess.Popen(command, cwd=ROOT, stdout=stream, stderr=subprocess.STDOUT)
+            process = subprocess.Popen(command, cwd=cwd, stdout=stream, stderr=subprocess.STDOUT, **options)
 
         def address() -> re.Match[str] | None:
             text = log.read_text(errors="replace")
@@ -153,6 +157,12 @@ def open_pair(page: Page, before: str, after: str) -> None:
     button(page, "Open pair").click()
 
 
+def upload(page: Page, label: str, files: Any, name: str) -> None:
+    """Into the list with this label, which then shows the upload `name`."""
+    page.get_by_label(f"Upload: {label}").set_input_files(files)
+    expect(field(page, label)).to_have_value(json.dumps(f"uploads/{name}"))
+
+
 def drag(
     page: Page, target: Locator, right: float, down: float = 0, grip: float = 0.5, steps: int = 4
 ) -> None:
@@ -208,6 +218,13 @@ def screen_pixels(page: Page) -> np.ndarray:
     return _decode(the_map(page).screenshot())
 
 
+def middle_of_map(page: Page) -> list[float]:
+    """Its x and y, as the map shows them under the pointer."""
+    the_map(page).hover(position={"x": 200, "y": 200})
+    the_map(page).hover()
+    return [float(each) for each in re.findall(r"[xy] (-?[\d.]+)", page.locator(".coordinates").inner_text())]
+
+
 def wait_for_map(page: Page, label: str | None = None) -> None:
     """Wait until a picture is painted. `label` is the start of its layer's title, or its date."""
     if label is not None:
@@ -235,10 +252,21 @@ def table(page: Page, name: str) -> list[list[str]]:
     return cells
 
 
+def from_menu(page: Page, menu: str, entry: str) -> None:
+    page.locator("header summary", has_text=menu).click()
+    page.locator("header details[open]").get_by_role("button", name=entry).click()
+
+
+def log_in(page: Page, name: str, password: str) -> None:
+    field(page, "Name").fill(name)
+    field(page, "Password").fill(password)
+    button(page, "Log in").click()
+
+
 def download(page: Page, name: str, folder: Path) -> Path:
-    """Save the project, or take a file from the Export menu."""
+    """Save the project or the report, or take a file from the Export menu."""
     with page.expect_download() as started:
-        if name != "project.toml":
+        if name not in ("project.toml", "report.html"):
             page.locator("summary", has_text="Export").click()
         page.locator(f'header [data-action="download:{name}"]').click()
     file = folder / started.value.suggested_filename

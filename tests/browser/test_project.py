@@ -21,7 +21,7 @@ def test_a_saved_project_opens_for_another_visitor_with_the_same_result(linguist
     np.testing.assert_array_equal(ui.map_pixels(other), ui.map_pixels(linguistic))
 
 
-def test_undo_takes_back_one_edit_at_a_time(membership):
+def test_undo_takes_back_one_edit_at_a_time_and_redo_makes_it_again(membership):
     page = membership
     expect(ui.button(page, "Undo")).to_be_disabled()
     states = []
@@ -38,3 +38,10 @@ def test_undo_takes_back_one_edit_at_a_time(membership):
         assert ui.table(page, "Area by term") == areas
         np.testing.assert_array_equal(ui.map_pixels(page), pixels)
     expect(ui.button(page, "Undo")).to_be_disabled()
+    with ui.redraw(page):
+        page.keyboard.press("Control+y")
+    np.testing.assert_array_equal(ui.map_pixels(page), states[1][3])
+    with ui.redraw(page):
+        ui.button(page, "Redo").click()
+    expect(ui.field(page, "Inflection ν")).to_have_value("0.2")
+    expect(ui.button(page, "Redo")).to_be_disabled()

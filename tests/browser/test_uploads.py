@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -17,16 +15,11 @@ def pair(tmp_path):
     return [write_raster(tmp_path / "earlier.tif", images[0])], [later, later.with_suffix(".hdr")]
 
 
-def upload(page, label, files, name):
-    page.get_by_label(f"Upload: {label}").set_input_files(files)
-    expect(ui.field(page, label)).to_have_value(json.dumps(f"uploads/{name}"))
-
-
 def test_an_uploaded_pair_is_analysed_and_another_visitor_sees_none_of_it(pair, visit, server, tmp_path):
     first, second = visit(server), visit(server)
     demo, pixels = ui.sentence(second).inner_text(), ui.map_pixels(second)
-    upload(first, "Earlier image", pair[0], "earlier.tif")
-    upload(first, "Later image", pair[1], "later.img")
+    ui.upload(first, "Earlier image", pair[0], "earlier.tif")
+    ui.upload(first, "Later image", pair[1], "later.img")
     ui.button(first, "Open pair").click()
     expect(ui.sentence(first)).to_contain_text("100 × 100 pixels")
     ui.switch_tab(first, "Membership", "Possibility")
@@ -42,18 +35,18 @@ def test_an_uploaded_pair_is_analysed_and_another_visitor_sees_none_of_it(pair, 
     expect(ui.field(second, "Earlier image")).not_to_contain_text("uploads/")
     np.testing.assert_array_equal(ui.map_pixels(second), pixels)
     second.get_by_label("Open a project").set_input_files(ui.download(first, "project.toml", tmp_path))
-    expect(ui.alert(second)).to_contain_text('needs "earlier.tif"')
+    expect(ui.sentence(second)).to_contain_text('needs "earlier.tif"')
 
 
 def test_markup_in_a_name_stays_text(page, pair):
     # A file's name cannot hold the slash of a closing tag, but a date's can.
     file, date = "<b>x.tif", "<b>x</b>"
     content = {"mimeType": "image/tiff", "buffer": pair[0][0].read_bytes()}
-    upload(page, "Earlier image", {"name": file, **content}, file)
-    upload(page, "Later image", {**content, "name": "<b>y.tif", "buffer": b"no image"}, "<b>y.tif")
+    ui.upload(page, "Earlier image", {"name": file, **content}, file)
+    ui.upload(page, "Later image", {**content, "name": "<b>y.tif", "buffer": b"no image"}, "<b>y.tif")
     ui.button(page, "Open pair").click()
     expect(ui.alert(page)).to_contain_text("<b>y.tif")
-    upload(page, "Later image", pair[1], "later.img")
+    ui.upload(page, "Later image", pair[1], "later.img")
     ui.button(page, "Open pair").click()
     expect(page.locator("#details")).to_contain_text(f"uploads/{file}")
 

@@ -77,8 +77,7 @@ def test_visitors_do_not_share_uploads(library, new_library):
     other, file = new_library(), upload(library, "mine.tif")
     assert other.token != library.token
     assert other.images() == []
-    with pytest.raises(InputError, match="missing or outside"):
-        other.adopt(project_on(file, file))
+    assert other.missing(other.adopt(project_on(file, file))[0]) == [file]
 
 
 def test_closing_removes_the_uploads_and_leaves_the_data(library, data):
@@ -108,16 +107,12 @@ def test_files_that_come_with_a_project_are_preferred(library, data):
 
 def test_a_file_is_not_guessed_among_several_of_its_name(library, data):
     touch(data, "one/a.tif", "two/a.tif", "b.tif")
-    with pytest.raises(InputError, match=r'"a\.tif", and several files'):
-        library.adopt(project_on("a.tif", "b.tif"))
+    project, moved = library.adopt(project_on("a.tif", "b.tif"))
+    assert (library.missing(project), moved) == ([Path("a.tif")], ["data/b.tif"])
 
 
 def test_a_project_does_not_tell_whether_a_file_outside_exists(library, data):
-    def refusal():
-        with pytest.raises(InputError, match="missing or outside") as caught:
-            library.adopt(project_on(data.parent / "outside.tif", *touch(data, "b.tif")))
-        return str(caught.value)
-
-    missing = refusal()
+    project = project_on(data.parent / "outside.tif", *touch(data, "b.tif"))
+    assert library.missing(library.adopt(project)[0]) == project.paths[:1]
     touch(data.parent, "outside.tif")
-    assert refusal() == missing
+    assert library.missing(library.adopt(project)[0]) == project.paths[:1]

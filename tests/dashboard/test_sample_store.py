@@ -80,9 +80,12 @@ def test_other_images_and_other_visitors_get_nothing_and_a_damaged_file_harms_no
     assert visit().store.other_images(project) == ["a.tif and b.tif"]
 
 
-def test_a_label_that_cannot_be_stored_is_refused_and_the_others_stay(visit):
+def test_a_label_that_cannot_be_stored_is_refused_and_the_others_stay(visit, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
     session = visit()
-    (session.store.folder / "0123456789abcdef.partial").mkdir()
-    with pytest.raises(InputError, match="cannot store the sample"):
+    with monkeypatch.context() as patch, pytest.raises(InputError, match="cannot store the sample"):
+        patch.setattr("os.fsync", full)
         label(session, 2, "changed")
     assert labels(visit()) == ["changed", None, None]

@@ -75,6 +75,10 @@ class Visitor:
     def look(self, columns, rows, size):
         """The RGBA pictures of the map, top one first, with this extent on a screen of `size` pixels."""
         view = self.page._map
+        for plot in view._plots:
+            if not plot._sources:
+                plot.pane.get_root()
         view._handle_msg({"ground": view.ground["identity"], "extent": [0, 0, columns, rows], "size": size})
         self._settle()
-        return [plot.frame.pixels for plot in view._plots]
+        frames = [plot._frame for plot in view._plots]
+        return [each.pixels if each.palette is None else each.palette[each.pixels] for each in frames]

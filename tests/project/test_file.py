@@ -26,6 +26,27 @@ def test_version_1_keeps_every_value(name):
     assert tomllib.loads(to_text(read(text))) == tomllib.loads(text)
 
 
+def test_version_1_keeps_a_clip():
+    clipped = read(FIXTURE.with_name("version_1_clipped.toml").read_text(encoding="utf-8"))
+    assert read(to_text(clipped)).grid.clip == Path("reserve.gpkg")
+
+
+def keys_of(value, above=""):
+    if isinstance(value, dict):
+        return {
+            key for name, inner in value.items() for key in {above + name, *keys_of(inner, f"{above}{name}.")}
+        }
+    return {key for each in value for key in keys_of(each, above)} if isinstance(value, list) else set()
+
+
+def test_the_fixtures_of_version_1_use_every_key():
+    texts = [file.read_text(encoding="utf-8") for file in FIXTURE.parent.glob("version_1*.toml")]
+    used = keys_of([tomllib.loads(text) for text in texts])
+    known = keys_of([read(text).model_dump(mode="json") for text in texts])
+    # A bookmark holds the project's own sections again.
+    assert {key for key in known - used if not (key.startswith("bookmarks.") and key.count(".") > 1)} == set()
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
 def test_a_file_saved_on_windows(encoding):
     text = TEXT.replace('"images/2001.tif"', r"'images\2001.tif'").replace("\n", "\r\n")
@@ -83,7 +104,7 @@ def test_paths_move_with_the_project(tmp_path):
 )
 def test_a_mistake_is_named(old, new, message):
     with pytest.raises(InputError, match=f"p.toml.*{message}"):
-        read(TEXT.replace(old, new))
+        read(TEXT.replace(old, new, 1))
 
 
 def test_a_missing_or_huge_file(tmp_path):
