@@ -32,7 +32,7 @@ def follow_tutorial(page: Page) -> Iterator[str]:
     ui.switch_tab(page, "Query", "Fuzzy")
     (query,) = re.findall(r"```query\n(.*)", TUTORIAL.read_text(encoding="utf-8"))
     with ui.redraw(page):
-        ui.enter(page, "Query as text", query)
+        ui.enter(page, "The same as text", query)
     yield "4-query"
     with ui.redraw(page):
         ui.switch_tab(page, "Accuracy")

@@ -137,7 +137,8 @@ def score_tables(score: Score, basis: str, unit: str, method: str) -> list[Table
         rows.sort(key=lambda row: row[f"mapped_{unit}"] or 0, reverse=True)
     tables = [Table.from_frame(f"By class: {method}", pd.DataFrame(rows), 2 * _FEW)]
     if len(score.classes) <= _MATRIX_CLASSES:
-        tables.append(
-            Table.from_frame(f"Error matrix: {method}", score.matrix.to_frame("samples").reset_index())
-        )
+        counts = score.matrix.to_frame().reset_index(drop=True)
+        counts.insert(0, "map", score.classes)
+        matrix = Table.from_frame(f"Error matrix: {method}", counts)
+        tables.append(matrix._replace(headings=["Map ↓ Reference →", *score.classes]))
     return tables
