@@ -25,6 +25,8 @@ def follow_tutorial(page: Page) -> Iterator[str]:
     expect(page.get_by_role("region", name="This pixel")).to_be_visible()
     yield "2-membership"
     ui.button(page, "Close").click()
+    with ui.redraw(page):
+        ui.button(page, "Undo").click()
     ui.switch_tab(page, "Linguistic map", "Change in words")
     with ui.redraw(page):
         ui.choose(page, "Scale", "Eight terms")

@@ -5,7 +5,6 @@ import datetime
 import io
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 
@@ -32,6 +31,7 @@ from fuzzycore.analysis.compare.products import file_names
 from fuzzycore.analysis.export import write_text
 from fuzzycore.analysis.outcome import Outcome
 from fuzzycore.analysis.workspace import Workspace
+from fuzzycore.lazy import cached_property
 from fuzzycore.progress import Progress
 from fuzzycore.project.file import to_text
 

@@ -1,12 +1,12 @@
 """Accuracy and area from a sample, with 95% intervals that respect how it was taken."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from fuzzycore.accuracy.matrix import ErrorMatrix
 from fuzzycore.arrays import Array
+from fuzzycore.lazy import cached_property
 
 Z_95 = 1.96
 

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import scipy
@@ -14,6 +13,7 @@ from fuzzycore.arrays import Array
 from fuzzycore.geodata.burning import NO_LABEL
 from fuzzycore.geodata.layer import Reader
 from fuzzycore.geodata.windows import Window, map_blocks
+from fuzzycore.lazy import cached_property
 from fuzzycore.progress import Progress, silent
 
 MAX_SAMPLES = 1_000_000

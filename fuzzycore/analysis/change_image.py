@@ -2,7 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from fuzzycore.geodata.cache import CachedBlocks
 from fuzzycore.geodata.layer import Layer, Ramp, Reader, Remembered, pointwise
 from fuzzycore.geodata.stack import Stack
 from fuzzycore.geodata.windows import THREADS, Window, blocks, map_blocks
+from fuzzycore.lazy import cached_property
 from fuzzycore.progress import Progress
 from fuzzycore.project.detection import Change, FitName
 from fuzzycore.spectral.evidence import Evidence

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +19,7 @@ from fuzzycore.fuzzy.scales import NO_DATA, LinguisticScale, cut_membership
 from fuzzycore.geodata.layer import Categories, Category, Layer, Ramp, pointwise
 from fuzzycore.geodata.stack import Stack
 from fuzzycore.geodata.writing import write_layers
+from fuzzycore.lazy import cached_property
 from fuzzycore.progress import Progress
 from fuzzycore.project.detection import MethodName
 from fuzzycore.project.recipe import Project

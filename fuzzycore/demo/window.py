@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from fuzzycore.arrays import Array
 from fuzzycore.demo.noise import LATTICE_WIDTH, kernel
+from fuzzycore.lazy import cached_property
 
 PIXEL_SIZE = 15.0
 """Metres on the ground."""

@@ -4,7 +4,6 @@ import math
 import threading
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import shapely
@@ -19,6 +18,7 @@ from fuzzycore.geodata.layer import Reader, Remembered
 from fuzzycore.geodata.polygons import on_grid, polygons_in, with_short_edges
 from fuzzycore.geodata.vectors import Features
 from fuzzycore.geodata.windows import THREADS, Window
+from fuzzycore.lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)

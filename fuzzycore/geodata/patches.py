@@ -3,7 +3,6 @@
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -12,6 +11,7 @@ import scipy
 from fuzzycore.arrays import Array
 from fuzzycore.geodata.code_sizes import CodeSizes
 from fuzzycore.geodata.windows import Window
+from fuzzycore.lazy import cached_property
 
 #: What is known of a patch, or of a piece of one. `first` orders the pixels row by row.
 _FIGURES = np.dtype([("pixels", "i8"), ("size", "f8"), ("sum", "f8"), ("peak", "f4"), ("first", "i8")])

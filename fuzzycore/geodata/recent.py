@@ -8,10 +8,35 @@ from fuzzycore.arrays import Array
 from fuzzycore.geodata.layer import Reader
 from fuzzycore.geodata.windows import Window
 
-# For all visitors together.
-LIMIT_BYTES = 256 * 2**20
-_arrays: OrderedDict[Hashable, Array] = OrderedDict()
-_lock = threading.Lock()
+
+class Shelf:
+    """Read-only arrays, up to a size in all. Those used longest ago make room."""
+
+    def __init__(self, limit_bytes: int) -> None:
+        self.limit_bytes = limit_bytes
+        self._arrays: OrderedDict[Hashable, Array] = OrderedDict()
+        self._held = 0
+        self._lock = threading.Lock()
+
+    def __call__(self, key: Hashable, compute: Callable[[], Array]) -> Array:
+        """The result of `compute`, which is called unless `key` was used lately."""
+        with self._lock:
+            if key in self._arrays:
+                self._arrays.move_to_end(key)
+                return self._arrays[key]
+        values = compute()
+        values.flags.writeable = False
+        with self._lock:
+            if key not in self._arrays:
+                self._arrays[key] = values
+                self._held += values.nbytes
+            while self._held > self.limit_bytes:
+                self._held -= self._arrays.popitem(last=False)[1].nbytes
+        return values
+
+
+#: For all visitors together.
+kept = Shelf(256 * 2**20)
 
 
 class Recent:
@@ -23,19 +48,3 @@ class Recent:
 
     def __call__(self, window: Window) -> Array:
         return kept((self.key, window), lambda: self._read(window)) if window.rough else self._read(window)
-
-
-def kept(key: Hashable, compute: Callable[[], Array]) -> Array:
-    """The read-only result of `compute`, which is called unless `key` was used lately."""
-    with _lock:
-        if key in _arrays:
-            _arrays.move_to_end(key)
-            return _arrays[key]
-    values = compute()
-    values.flags.writeable = False
-    with _lock:
-        _arrays[key] = values
-        held = sum(array.nbytes for array in _arrays.values())
-        while held > LIMIT_BYTES:
-            held -= _arrays.popitem(last=False)[1].nbytes
-    return values

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from itertools import groupby
 from typing import Literal
 from weakref import WeakValueDictionary
@@ -18,6 +17,7 @@ from fuzzycore.geodata.resampling import Aligned, Resampling
 from fuzzycore.geodata.sources import FileState, Source, file_state
 from fuzzycore.geodata.thinned import Thinned
 from fuzzycore.geodata.windows import Window, step_to_fit
+from fuzzycore.lazy import cached_property
 
 Quantity = Literal["surface reflectance", "top-of-atmosphere reflectance", "radiance"]
 _OVERVIEW_SIDE = 1024

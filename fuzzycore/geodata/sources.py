@@ -291,8 +291,10 @@ class FileSource:
         """The pixels, and masks that are 0 where there are none."""
         from_overviews = window.rough and window.step > 1 and self._has_overviews and not self._codes
         if self._tiles is not None and not from_overviews:
-            alpha = [] if self.alpha is None else [self._tiles.read([self.alpha], window)]
-            return self._tiles.read(indexes, window), alpha
+            # Whether an odd tile is damaged is for GDAL to say.
+            with contextlib.suppress(OSError):
+                alpha = [] if self.alpha is None else [self._tiles.read([self.alpha], window)]
+                return self._tiles.read(indexes, window), alpha
         masks = []
         with self._lock, rasterio.Env():
             raw = self._pick(partial(self._dataset.read, list(indexes)), window)

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from fuzzycore.arrays import Array
 from fuzzycore.fuzzy.layout import frozen, planes
+from fuzzycore.lazy import cached_property
 
 # Whitening correlated bands cancels digits. Up to this factor, float32 keeps five of a distance's seven.
 _CANCELLATION = 100

@@ -4,12 +4,12 @@ import colorsys
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import count
 from typing import TypeVar
 
 from fuzzycore.errors import InputError
 from fuzzycore.fuzzy.names import find, fold, tidy
+from fuzzycore.lazy import cached_property
 
 T = TypeVar("T")
 

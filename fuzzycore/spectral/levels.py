@@ -6,11 +6,11 @@ whole number up to 131,072 as it is.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from fuzzycore.arrays import Array
+from fuzzycore.lazy import cached_property
 from fuzzycore.spectral.level_keys import PAGES, PLACE_BITS, keys_of, place_of, values_of
 
 

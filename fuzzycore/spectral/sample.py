@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
 from fuzzycore.arrays import Array
 from fuzzycore.errors import InputError
 from fuzzycore.geodata.windows import Window, blocks, map_blocks, step_to_fit
+from fuzzycore.lazy import cached_property
 from fuzzycore.progress import Progress, silent
 from fuzzycore.spectral.pair import Pair
 
@@ -106,7 +107,7 @@ def glimpse(pair: Pair) -> tuple[Array, Array]:
         windows = [Window.whole(grid, step_to_fit(grid, _GLIMPSE_SIDE))]
     else:
         windows = _lattice(grid.height, grid.width, _GLIMPSE_PATCHES, _GLIMPSE_SIDE // _GLIMPSE_PATCHES)
-    dates = zip(*map(pair.read, windows), strict=True)
+    dates = zip(*(part for _, part in map_blocks(pair.read, windows)), strict=True)
     before, after = (np.concatenate([part.reshape(len(part), -1) for part in date], axis=1) for date in dates)
     return before, after
 

@@ -132,6 +132,8 @@ class ImagesPage(DataPage):
         if not (self._draft["before"] and self._draft["after"]):
             raise InputError("A pair needs two images. Choose or upload the earlier and the later one.")
         paths = [self.session.library.path(self._draft[key]) for key in ("before", "after")]
+        if gone := next((path for path in paths if not path.exists()), None):
+            raise InputError(f'There is no file "{gone}" any more. Choose another, or upload it.')
         dates = [{"name": name, "path": path} for name, path in zip(name_dates(paths), paths, strict=True)]
         self.session.open(Project.from_values({"dates": dates, "change": {"radar": self._draft["radar"]}}))
 

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from fuzzycore.analysis.workspace import Workspace
 from fuzzycore.arrays import Array
 from fuzzycore.errors import Incomplete
 from fuzzycore.geodata.stack import Stack
+from fuzzycore.lazy import cached_property
 from fuzzycore.progress import Progress, silent
 from fuzzycore.project.accuracy import Topic
 from fuzzycore.project.recipe import Project

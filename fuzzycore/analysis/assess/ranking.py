@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from fuzzycore.analysis.wording import format_figure
 from fuzzycore.arrays import Array
 from fuzzycore.errors import Incomplete
 from fuzzycore.fuzzy.names import fold
+from fuzzycore.lazy import cached_property
 from fuzzycore.progress import Progress
 
 _FEW_SAMPLES = 10

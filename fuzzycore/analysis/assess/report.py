@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import chain, cycle
 from pathlib import Path
 from typing import Any
@@ -24,6 +23,7 @@ from fuzzycore.fuzzy.scales import NO_DATA
 from fuzzycore.geodata.layer import Categories, Category, Layer, Ramp, pointwise
 from fuzzycore.geodata.writing import write_layers
 from fuzzycore.landcover.legend import UNDEFINED, CoverClass
+from fuzzycore.lazy import cached_property
 from fuzzycore.progress import Progress
 from fuzzycore.project.accuracy import Topic
 from fuzzycore.project.recipe import Project

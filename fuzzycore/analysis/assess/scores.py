@@ -1,7 +1,6 @@
 """All the figures of one map against a reference."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from fuzzycore.accuracy.estimates import Cells, Estimate
 from fuzzycore.accuracy.matrix import ErrorMatrix
 from fuzzycore.analysis.wording import format_share
 from fuzzycore.arrays import Array
+from fuzzycore.lazy import cached_property
 
 BASES = ("count", "area_weighted")
 #: With a larger share of the scene in strata that have no sample, an adjusted area is undefined.

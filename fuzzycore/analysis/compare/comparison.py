@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ from fuzzycore.errors import Incomplete
 from fuzzycore.geodata.layer import Layer
 from fuzzycore.geodata.windows import Window, blocks, map_blocks, step_to_fit
 from fuzzycore.geodata.writing import GeoTiff, write_geotiffs
+from fuzzycore.lazy import cached_property
 from fuzzycore.progress import Progress, silent
 from fuzzycore.project.recipe import Project
 

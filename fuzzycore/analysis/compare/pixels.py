@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from fuzzycore.geodata.layer import Reader
 from fuzzycore.geodata.windows import Window
 from fuzzycore.landcover import transitions
 from fuzzycore.landcover.hardening import harden, settle_ties
+from fuzzycore.lazy import cached_property
 
 _RELATIONS = {"<": operator.lt, "<=": operator.le, "=": operator.eq, ">=": operator.ge, ">": operator.gt}
 _CRISP = Logic()

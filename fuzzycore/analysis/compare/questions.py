@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TypeVar
 
 from fuzzycore.analysis.cover.classification import Classification
@@ -13,6 +12,7 @@ from fuzzycore.fuzzy.queries.limits import TooLarge
 from fuzzycore.fuzzy.queries.parsing import parse_query, parse_rules
 from fuzzycore.fuzzy.queries.tree import ClassAt, Mistake, Query, Rule, Saved, operands
 from fuzzycore.fuzzy.queries.vocabulary import CURRENT, DIRECTION, FUSION, MAGNITUDE, Vocabulary
+from fuzzycore.lazy import cached_property
 from fuzzycore.project.recipe import Project
 
 T = TypeVar("T")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 
 from fuzzycore.analysis.compare.pixels import Pixels
 from fuzzycore.analysis.compare.questions import Questions
@@ -10,6 +10,7 @@ from fuzzycore.arrays import Array
 from fuzzycore.geodata.cache import CachedBlocks
 from fuzzycore.geodata.layer import Reader, read_in_strips
 from fuzzycore.geodata.windows import Window
+from fuzzycore.lazy import cached_property
 
 #: Gives an array whose last two axes cover the pixels' outer window.
 Derive = Callable[[Pixels], Array]

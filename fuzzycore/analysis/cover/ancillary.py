@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from fuzzycore.geodata.scene import Scene
 from fuzzycore.geodata.stack import Stack
 from fuzzycore.geodata.terrain import derive
 from fuzzycore.geodata.windows import Window, blocks, map_blocks
+from fuzzycore.lazy import cached_property
 from fuzzycore.progress import Progress, silent
 from fuzzycore.project.classes import Ancillary, FuzzySet
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -27,6 +26,7 @@ from fuzzycore.geodata.stack import Stack
 from fuzzycore.landcover.hardening import harden
 from fuzzycore.landcover.legend import MAX_CLASSES, Legend
 from fuzzycore.landcover.signatures import Signature
+from fuzzycore.lazy import cached_property
 from fuzzycore.progress import Progress
 from fuzzycore.project.classes import Classes
 from fuzzycore.project.dates import Date, Kind

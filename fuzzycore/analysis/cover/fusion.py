@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from fuzzycore.landcover.distances import Distances, inverse_distance_membership
 from fuzzycore.landcover.hardening import harden
 from fuzzycore.landcover.legend import MAX_CLASSES
 from fuzzycore.landcover.signatures import usable_covariances
+from fuzzycore.lazy import cached_property
 from fuzzycore.progress import Progress
 
 DETECTORS = ("comparison", "stacked")

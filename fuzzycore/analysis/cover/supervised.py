@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -22,6 +22,7 @@ from fuzzycore.landcover.distances import Distances, inverse_distance_membership
 from fuzzycore.landcover.legend import Legend
 from fuzzycore.landcover.plateau import Plateau, plateau_memberships, range_plateaus, statistical_plateaus
 from fuzzycore.landcover.signatures import POORLY_SEPARATED, Signature, jeffries_matusita, usable_covariances
+from fuzzycore.lazy import cached_property
 from fuzzycore.project.classes import Classes
 
 

@@ -1,7 +1,6 @@
 """Tying one date to another, point by point, as each is shown on a grid of its own."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from fuzzycore.geodata.control_points import ControlPoint, Registration
 from fuzzycore.geodata.grid import PixelMapping, is_placed
 from fuzzycore.geodata.stack import Stack
 from fuzzycore.geodata.vectors import Features
+from fuzzycore.lazy import cached_property
 from fuzzycore.project.dates import Date
 from fuzzycore.project.recipe import Project
 
