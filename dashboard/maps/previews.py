@@ -35,7 +35,7 @@ def needs_thinning(scene: Scene) -> bool:
 def thin(scenes: Iterable[Scene], progress: Progress) -> None:
     """Give overviews to those that need them. After a cancel, it goes on where it stopped."""
     own = [[(scene, block) for block in scene.thinned.missing] for scene in scenes if needs_thinning(scene)]
-    # In turn, because threads that read the same file wait for each other.
+    # In turn, because threads that read the same file through GDAL wait for each other.
     work = list(filter(None, chain.from_iterable(zip_longest(*own))))
     if not work:
         return

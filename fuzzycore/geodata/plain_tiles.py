@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from isal import igzip_lib, isal_zlib
+from isal import igzip_lib
 from rasterio.enums import Interleaving
 from rasterio.errors import RasterioError
 from rasterio.io import DatasetReader
@@ -24,7 +24,7 @@ _LARGEST_TILE, _LARGEST_TILE_BYTES = 1024, 2**24
 _FEWEST_TILES = 4
 _KNOWN = {"COMPRESSION": ("DEFLATE",), "PREDICTOR": ("1", "2")}
 # Of all files together: enough for the margins of neighbouring blocks, and for a screenful.
-_inflated = Shelf(96 * 2**20)
+_inflated = Shelf(64 * 2**20)
 
 
 class PlainTiles:
@@ -115,7 +115,7 @@ class PlainTiles:
         try:
             # The spare byte lets it reach the checksum.
             content = inflater.decompress(packed.data, size + 1)
-        except isal_zlib.error as error:
+        except igzip_lib.error as error:  # type: ignore[misc]
             raise OSError from error
         if len(content) != size or not inflater.eof:
             raise OSError

@@ -36,7 +36,7 @@ class Shelf:
 
 
 #: For all visitors together.
-kept = Shelf(256 * 2**20)
+kept = Shelf(192 * 2**20)
 
 
 class Recent:

@@ -19,7 +19,8 @@ from fuzzycore.geodata.windows import Window, blocks, map_blocks
 from fuzzycore.landcover.tallies import count_codes
 from fuzzycore.progress import Progress, silent
 
-_BLOCK = 512
+# Each thread holds the memberships of all methods for one block.
+_BLOCK = 256
 # The most values of one scene that are kept for the samples.
 _GATHERED = 16_000_000
 

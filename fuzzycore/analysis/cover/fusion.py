@@ -30,7 +30,7 @@ from fuzzycore.progress import Progress
 
 DETECTORS = ("comparison", "stacked")
 _UNKNOWN_DENSITY = 0.5
-_MEMBERSHIPS_AT_ONCE = 4_000_000
+_MEMBERSHIPS_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
