@@ -8,6 +8,8 @@ import rasterio
 from affine import Affine
 from rasterio.errors import NotGeoreferencedWarning
 
+from fuzzycore.geodata.sources import open_quietly
+
 #: North-up pixels of 30 m, starting on the central meridian of a UTM zone.
 TRANSFORM = Affine(30, 0, 500_000, 0, -30, 5_000_000)
 
@@ -32,3 +34,15 @@ def write_raster(
             if descriptions is not None:
                 dataset.descriptions = tuple(descriptions)
     return Path(path)
+
+
+def content_of(file):
+    """Its bytes; or all that a GeoTIFF says, since the compressor may pack equal pixels in two ways."""
+    if file.suffix != ".tif":
+        return file.read_bytes()
+    with open_quietly(file) as dataset:
+        told = repr(
+            [dataset.profile, dataset.descriptions, dataset.tags(), dataset.tags(1), dataset.colorinterp]
+        )
+        shapes = [np.floor_divide(dataset.shape, -step) * -1 for step in (1, *dataset.overviews(1))]
+        return told, [dataset.read(out_shape=tuple(shape)).tobytes() for shape in shapes]

@@ -10,7 +10,7 @@ from affine import Affine
 
 from dashboard.cli import main
 from fuzzycore.project.file import read_project
-from tests.rasters import TRANSFORM, write_raster
+from tests.rasters import TRANSFORM, content_of, write_raster
 
 DETECT = "detect 2001.tif 2012.tif --out out"
 RUN = "run out/project.toml --out again --no-report"
@@ -40,8 +40,8 @@ def command(monkeypatch, capsys):
     return command
 
 
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+def contents(folder, read=Path.read_bytes):
+    return {path.name: read(path) for path in folder.iterdir()}
 
 
 def test_detect_writes_its_files_and_says_what_changed(command, tmp_path):
@@ -68,7 +68,7 @@ def test_detect_writes_its_files_and_says_what_changed(command, tmp_path):
 )
 def test_run_reproduces_detect(command, tmp_path, options):
     assert command(f"{DETECT} {options}")[0] == command(RUN)[0] == 0
-    assert contents(tmp_path / "again") == contents(tmp_path / "out")
+    assert contents(tmp_path / "again", content_of) == contents(tmp_path / "out", content_of)
 
 
 def test_compare_writes_its_files_with_the_names_of_the_classes(command, tmp_path):
@@ -95,7 +95,7 @@ def test_compare_writes_its_files_with_the_names_of_the_classes(command, tmp_pat
 )
 def test_run_reproduces_compare(command, tmp_path, options):
     assert command(f"{COMPARE} {options}")[0] == command(RUN)[0] == 0
-    assert contents(tmp_path / "again") == contents(tmp_path / "out")
+    assert contents(tmp_path / "again", content_of) == contents(tmp_path / "out", content_of)
 
 
 def test_assess_scores_what_detect_wrote(command, tmp_path):

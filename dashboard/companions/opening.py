@@ -56,7 +56,8 @@ class Opening(Companion):
         files = list(dict.fromkeys([*library.scenes(), *library.images(), *library.vectors()]))
         names = f'"{missing[0].name}"' + (f" and {len(missing) - 1} more" if missing[1:] else "")
         return Screen(
-            f"The project needs {names}, which cannot be found. All its settings are kept.",
+            f"The project needs {names}: missing, or outside the folders that this server may read. "
+            "All its settings are kept.",
             render("missing_controls.html", entries=entries, files=files),
             render("missing_details.html", project=project),
             exports={},

@@ -15,7 +15,7 @@ from fuzzycore.demo.files import write_demo
 from fuzzycore.geodata.cluster import passes
 from fuzzycore.project.file import read_project, to_text
 from tests.browser.driving import serving
-from tests.rasters import write_raster
+from tests.rasters import content_of, write_raster
 
 
 @pytest.fixture(scope="module")
@@ -50,7 +50,7 @@ def project(tmp_path_factory):
 
 
 def run(project, out, *options):
-    """The bytes of all that it writes. The paths are relative to a folder where no worker runs."""
+    """All that it writes. The paths are relative to a folder where no worker runs."""
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(project.parent)
         # As in a full scene, the change image goes through the disk cache.
@@ -64,7 +64,7 @@ def run(project, out, *options):
             main()
     assert stop.value.code == 0
     # A GeoPackage holds the time of writing, and the project its own place.
-    return {file.name: file.read_bytes() for file in out.iterdir() if file.suffix not in (".gpkg", ".toml")}
+    return {file.name: content_of(file) for file in out.iterdir() if file.suffix not in (".gpkg", ".toml")}
 
 
 @pytest.fixture(scope="module")

@@ -20,7 +20,7 @@ def test_a_project_that_was_moved_with_its_data_opens(worked_on, data, new_libra
     visitor = Visitor(read_project(moved), new_library(moved))
     visitor.use("tab:Query")
     assert visitor.session.project == worked_on.with_paths(lambda path: moved / path.name)
-    assert "cannot be found" not in visitor.text and "is forest in 2001" in visitor.text
+    assert "The project needs" not in visitor.text and "is forest in 2001" in visitor.text
 
 
 def test_one_file_that_is_pointed_at_brings_those_beside_it(worked_on, data, library):
@@ -31,7 +31,7 @@ def test_one_file_that_is_pointed_at_brings_those_beside_it(worked_on, data, lib
     assert 'needs "0.tif" and 2 more' in visitor.text
     visitor.use("locate:0", "data/new/0.tif")
     assert visitor.session.project == worked_on.with_paths(lambda path: data / "new" / path.name)
-    assert "cannot be found" not in visitor.text
+    assert "The project needs" not in visitor.text
 
 
 def test_a_missing_file_can_be_uploaded_and_a_wrong_one_changes_nothing(worked_on, data, library, tmp_path):

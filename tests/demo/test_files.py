@@ -11,13 +11,13 @@ import fuzzycore
 from fuzzycore.demo import files
 from fuzzycore.demo.landscape import BANDS, CLASSES, DATES, Landscape
 
-SIZE, SEED = 192, 1
+SIZE, SEED = 300, 1
 
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(files, "_BLOCK", 128)
+        patch.setattr(files, "_BLOCK", 256)
         return files.write_demo(tmp_path_factory.mktemp("demo"), SIZE, SEED).parent
 
 

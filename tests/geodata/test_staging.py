@@ -17,9 +17,12 @@ EARLIER = {"a.tif": "earlier", "a.tif.aux.xml": "earlier", "c.json": "earlier"}
 NEW = {"a.tif": "new", "b.csv": "new", "c.json": "new"}
 # For each line that it is sent, it writes in a fork that gets a signal just before a step on the disk.
 WRITER = """
-import itertools, os, sys
+import itertools, os, signal, sys
 from pathlib import Path
 from fuzzycore.geodata.staging import staged
+
+# A shell's background job inherits Ctrl+C as ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 def write(out, stop, step, links):
     steps = itertools.count()

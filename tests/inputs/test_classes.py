@@ -5,6 +5,7 @@ import re
 import zipfile
 
 import numpy as np
+import openpyxl
 import pytest
 import rasterio
 import shapely
@@ -127,7 +128,9 @@ def test_a_checkerboard_of_classes_10_and_80_zoomed_out_is_never_45(ways, data, 
         assert set(overview.read().flat) <= {10, 80}
 
 
-def test_markup_and_formulas_in_names_stay_text_in_the_page_the_legend_and_csv(ways, data, visit):
+def test_markup_and_formulas_in_names_stay_text_in_the_page_the_legend_the_report_csv_and_xlsx(
+    ways, data, visit
+):
     names = ["<b>x</b>", "=1+1", '@"><i>y']
     training = write_features(
         data / "<u>z.geojson", [(n, area) for n, (_, area) in zip(names, AREAS, strict=True)]
@@ -148,6 +151,10 @@ def test_markup_and_formulas_in_names_stay_text_in_the_page_the_legend_and_csv(w
         if tab == "Classes":
             assert "&lt;b&gt;x&lt;/b&gt;" in visitor.page._parts["notes"].content["html"]
             folder = ways.export(visitor).folder
+            book = openpyxl.load_workbook(visitor.download("tables.xlsx"))
+            shown.append(visitor.download("report.html").read_text(encoding="utf-8"))
+    kinds = {cell.value: cell.data_type for sheet in book for row in sheet.iter_rows() for cell in row}
+    assert kinds["=1+1"] == kinds["=2+2"] == "s" and "f" not in kinds.values()
     assert not [markup for markup in ("<b>x", "<i>y", "<u>z", "<s>w") if markup in "".join(shown)]
     cells = {
         cell

@@ -119,8 +119,14 @@ def test_the_server_refuses_a_vrt_project_or_archive_entry_that_points_outside(v
     dates = f"format_version = 1\n[[dates]]\nname = 'a'\npath = '{before}'\n[[dates]]\nname = 'b'\n"
     for keys in ("path = '{1}'", "path = '{0}'\nmask = '{1}'", "path = '{0}'\ntiles = ['{1}']"):
         (data / "project.toml").write_text(dates + keys.format(before, elsewhere))
-        with pytest.raises(Refused, match=r"secret\.tif.*outside"):
-            visitor.use("open_project", visitor.upload(data / "project.toml"))
+        visitor.use("open_project", visitor.upload(data / "project.toml"))
+        assert 'needs "secret.tif": missing, or outside' in visitor.text and visitor.page._screen.map is None
+        for name in ("report.html", "possibility.tif"):
+            with pytest.raises(Refused, match=r"secret\.tif.*outside"):
+                visitor.send(f"download:{name}")
+        with pytest.raises(Refused, match="needs all the project's files"):
+            visitor.send("link:copy")
+        visitor.use("undo")
 
     folder = write_landsat(data)
     with zipfile.ZipFile(zipped := pack(folder, ".zip"), "a") as archive:
