@@ -8,7 +8,7 @@ from fuzzycore.errors import InputError
 #: The browser greys out all other controls, but it is the server that refuses them.
 ALLOWED = (
     r"^(set:view\.\w+|(tab|cell|channel|unpick|dismiss|cancel|present|left|fly|fly_to_note|bookmark|lesson"
-    r"|leave_lesson|download|code)(:.*)?)$"
+    r"|leave_lesson|show|show_set|download|code)(:.*)?)$"
 )
 #: These bring settings that the link's maker or a lecturer chose.
 BRING_SETTINGS = ("bookmark", "lesson", "leave_lesson")

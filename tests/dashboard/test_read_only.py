@@ -49,4 +49,7 @@ def test_the_view_the_bookmarks_and_the_downloads_work(visitor):
     visitor.use("set:view.review_layer", "query")
     project = visitor.session.project
     assert (project.threshold.cut, project.view.review_layer) == (0.1, "query")
+    visitor.use("tab:Classes")
+    visitor.use("show", ["membership", "water"])
+    assert "Membership of water" in visitor.text
     assert visitor.download("report.html").stat().st_size > 10_000
