@@ -44,6 +44,8 @@ def run_line(line):
             assert f"\n{target}:" in (ROOT / "Makefile").read_text(encoding="utf-8")
         case [".venv/bin/python", "-m", module, *_]:
             assert importlib.util.find_spec(module)
+        case ["sudo", *rest]:
+            run_line(shlex.join(rest))
         case [program, *_]:
             assert program in ("docker", "pip", "dask", "export", "apt-get") or "dask" in words
 
