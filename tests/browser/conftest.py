@@ -10,7 +10,8 @@ from tests.browser.driving import NO_BROWSER, launch, new_page, serving, switch_
 from tests.landscapes import image, project_from
 
 
-@pytest.fixture(scope="session")
+# Playwright keeps an event loop running in this thread, which bars asyncio.run in the tests that follow.
+@pytest.fixture(scope="package")
 def browser(unavailable):
     with sync_playwright() as playwright:
         browser = launch(playwright)
@@ -26,7 +27,7 @@ def data_folder(tmp_path_factory):
     return tmp_path_factory.mktemp("data", numbered=False)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def server(browser, private_cache, data_folder):
     """Serves the demo. It asks for the browser, so that it is not started in vain."""
     with serving("--data", data_folder) as server:

@@ -1,7 +1,6 @@
 import asyncio
 import queue
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import Mock
 
 import pytest
@@ -115,9 +114,7 @@ def test_a_result_waits_until_the_page_is_ready_for_it(monkeypatch):
         assert not document.session_callbacks, "Only the event loop may touch the document."
         await asyncio.sleep(0)
 
-    # In a thread of its own, as the browser tests leave a loop running in this one.
-    with ThreadPoolExecutor(1) as pool:
-        pool.submit(asyncio.run, dispatch_from_a_worker()).result()
+    asyncio.run(dispatch_from_a_worker())
     document.session_callbacks[0].callback()
     assert shown == []
     state._on_load(document)  # Panel's answer to the browser's "document_ready".

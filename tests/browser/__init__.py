@@ -1,0 +1,1 @@
+"""A package, so that the browser and its server can end with these tests."""
